@@ -1,0 +1,1 @@
+"""The dashboard. It imports `models`, never the reverse."""

@@ -1,0 +1,13 @@
+"""Run by `panel serve app` once, as the server starts."""
+
+import sys
+from pathlib import Path
+
+# `panel serve` does not put the project on the path, and cached kernels need absolute imports.
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from app.live.warming import warm_up
+
+
+def on_server_loaded(server_context: object) -> None:
+    warm_up()

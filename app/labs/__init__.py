@@ -1,0 +1,22 @@
+"""The labs. Each is imported when it is first opened."""
+
+import importlib
+from collections.abc import Mapping
+
+from app.shell.lab import Lab
+from models import InputError
+from models.core.errors import check_choice
+
+#: A lab's key is also the name of its package here, whose `lab` module has it as `LAB`.
+TITLES = {"maps": "Maps", "landscape": "Landscape", "fishery": "Fishery"}
+
+
+def open_lab(query: Mapping[str, str]) -> Lab:
+    """The lab that a link names, in the state that the link holds."""
+    try:
+        key, notices = check_choice("lab", query.get("lab", "maps"), TITLES), []
+    except InputError as error:
+        key, notices = "maps", [str(error)]
+    lab: Lab = importlib.import_module(f"app.labs.{key}.lab").LAB(query)
+    lab.notices[:0] = notices
+    return lab

@@ -1,0 +1,142 @@
+"""The orbit diagram: quick while a slider moves, then sharpened."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from app.live.jobs import Job, Step, Steps
+from app.plots import palette
+from app.plots.axes import Interval, Window, extent, rounded_out
+from app.plots.chart import Chart, Picture
+from app.plots.orbit_diagram import ROWS, OrbitPicture, add_orbits, draw_exponents, shade
+from app.plots.phase_plane import name_of
+from app.shell.map_lab import MapLab, words
+from app.shell.view import Table, View
+from models import InputError, Map, Outcome, orbit_diagram
+from models.core.stepping import BATCH
+
+Start = tuple[float, ...]
+#: Values, generations dropped and generations kept.
+QUICK, SHARP = (4 * BATCH, 500, 300), (8 * BATCH, 12_000, 4000)
+EXPORTED = 50
+
+
+def span_of(model: Map, name: str, zoom: Window | None) -> Interval:
+    """The values to sweep: those in view that the parameter can take."""
+    axis, now = model.axes()[name], model.value(name)
+    low, high = zoom[:2] if zoom else (min(axis.slider[0], now), max(axis.slider[1], now))
+    low, high = max(low, axis.bounds[0]), min(high, axis.bounds[1])
+    if not low < high:
+        raise InputError(f"{name} cannot take any of the values in view. Reset the zoom.")
+    return low, high
+
+
+def compute_orbits(
+    model: Map, name: str, span: Interval, start: Start, variable: int, heights: Interval | None
+) -> Steps[OrbitPicture]:
+    count, transient, keep = QUICK
+    quick = orbit_diagram(
+        model, name, np.linspace(*span, count), start, transient, keep, exponents=True
+    )
+    assert quick.exponents is not None
+    heights = heights or rounded_out(
+        extent(np.minimum(quick.states[:, :, variable].max(axis=1), 1e300), zero=True)
+    )
+    shades = shade(quick.density(variable, heights, ROWS))
+    sample = quick.states[:, -EXPORTED:].copy()
+    yield Step(
+        0.05,
+        OrbitPicture(quick.values, quick.outcomes, quick.exponents, shades, heights, sample),
+        rest=0.25,
+    )
+
+    count, transient, keep = SHARP
+    values, parts = np.linspace(*span, count), []
+    for first in range(0, count, BATCH):
+        part = orbit_diagram(
+            model, name, values[first : first + BATCH], start, transient, keep, exponents=True
+        )
+        shades = shade(part.density(variable, heights, ROWS))
+        parts.append((part.outcomes, part.exponents, shades.T, part.states[:, -EXPORTED:].copy()))
+        if first % (2 * BATCH):
+            yield Step((first + BATCH) / count)
+    outcomes, exponents, columns, sample = map(np.concatenate, zip(*parts, strict=True))
+    return OrbitPicture(values, outcomes, exponents, columns.T.copy(), heights, sample)
+
+
+class Orbits(View[MapLab]):
+    key, title, size = "orbits", "Orbit diagram", (12, 1.08)
+    hint = "Click to set the parameter, drag a box to zoom"
+    controls = ("show", "sweep")
+    axes = ("model", "sweep", "show")
+
+    def build(self) -> list[Chart]:
+        above, self._below = Chart(1.75, smooth=True), Chart()
+        above.x_axis.major_label_text_font_size = "0px"
+        self._below.y_axis.ticker.desired_num_ticks = 2
+        return [above, self._below]
+
+    def job(self) -> Job:
+        model, state = self.lab.model, self.lab.state
+        name, zoom = state["sweep"], state[f"zoom_{self.key}"]
+        span = span_of(model, name, zoom)
+        variable = [v.name for v in model.variables].index(state["show"])
+        # The swept parameter's own value plays no part, so moving its slider computes nothing.
+        anywhere = model.replace(**{name: span[0]})
+        return Job(
+            compute_orbits, anywhere, name, span, self.lab.start, variable, zoom and zoom[2:]
+        )
+
+    def look(self) -> Hashable:
+        return self.lab.model.value(self.lab.state["sweep"])
+
+    def draw(
+        self,
+        picture: OrbitPicture,
+        model: Map,
+        name: str,
+        span: Interval,
+        start: Start,
+        variable: int,
+        _: object,
+    ) -> None:
+        chart, now = self.chart, self.lab.model.value(name)
+        with chart.drawing("", name_of(model.variables[variable])):
+            add_orbits(chart, picture, palette.SPECIES[variable])
+            chart.rule("current", palette.CURRENT, "Current value", x=now)
+            chart.fit(span, picture.heights, exact=(True, True))
+        draw_exponents(self._below, picture, words(model.axes()[name]), now, chart.window[:2])
+        failed = np.mean(picture.outcomes != Outcome.COMPLETED) > 0.95
+        self.note = (
+            "There is next to no long run to draw: the swings outgrow a computer's numbers."
+            if failed
+            else ""
+        )
+
+    def click(self, x: float, y: float) -> None:
+        low, high = self.chart.window[:2]
+        self.lab.move_to(**{self.lab.state["sweep"]: (x, high - low)})
+
+    def zoomed(self, picture: Picture, window: Window) -> None:
+        super().zoomed(
+            picture, window if picture is self.chart else (*window[:2], *self.chart.window[2:])
+        )
+
+    def table(self, picture: OrbitPicture, model: Map, name: str, *_: object) -> Table:
+        each = {
+            name: picture.values,
+            "outcome": picture.outcomes,
+            "lyapunov_exponent": picture.exponents,
+        }
+        states = {v.name: picture.sample[:, :, k].ravel() for k, v in enumerate(model.variables)}
+        return {key: np.repeat(column, EXPORTED) for key, column in each.items()} | states
+
+    def code(
+        self, picture: OrbitPicture, model: Map, name: str, span: Interval, start: Start, *_: object
+    ) -> str:
+        count, transient, keep = SHARP
+        return (
+            f"model = {self.lab.model!r}\nvalues = np.linspace({span[0]}, {span[1]}, {count})\n"
+            f"diagram = orbit_diagram(model, {name!r}, values, start={start}, "
+            f"transient={transient}, keep={keep}, exponents=True)\nprint(diagram.states.shape, diagram.exponents)"
+        )

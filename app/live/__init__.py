@@ -1,0 +1,1 @@
+"""Background work: latest-wins jobs and the cache that visitors share."""

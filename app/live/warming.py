@@ -1,0 +1,35 @@
+"""Compiles or loads the kernels before a visitor needs them."""
+
+import threading
+
+import numpy as np
+
+import models
+from models.maps import CATALOGUE
+
+
+def warm_opening_page() -> None:
+    model = models.Beddington(2.7, 5)
+    models.trajectory(model)
+    models.orbit_diagram(model, "r", np.linspace(0, 4, 8), exponents=True).density(0, (0, 1), 8)
+    models.equilibria(model)
+    models.verdict(model)
+
+
+def warm_everything() -> None:
+    """After this, no preset waits for the compiler."""
+    warm_opening_page()
+    for kind in CATALOGUE.values():
+        for preset in kind.presets:
+            kind(**preset.values).program()
+    models.Landscape(size=4).run(1, 1)
+    models.Fishery(models.FoodWeb([[], [0], [1]], biomass=[0.5, 0.5, 0.5]), 2, 1).run()
+
+
+def warm_up() -> None:
+    """Start on the opening page's kernels, in the background so that the server answers at once."""
+    threading.Thread(target=warm_opening_page, name="boombust-warming", daemon=True).start()
+
+
+if __name__ == "__main__":
+    warm_everything()

@@ -1,0 +1,55 @@
+"""The parts that a model is assembled from: its curves, and the order of a generation."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from app.plots import palette
+from app.plots.axes import extent
+from app.plots.chart import Chart
+from models.core.results import Floats
+
+
+def draw_curve(chart: Chart, curve: tuple[Floats, Floats], x: str, y: str, colour: str) -> None:
+    with chart.drawing(x, y):
+        chart.line("curve", *curve, colour, y, width=2.2)
+        chart.fit(extent(curve[0]), extent(curve[1], zero=True), exact=(True, False))
+
+
+def draw_life_cycle(chart: Chart, events: Sequence[str]) -> None:
+    """A clockwise ring from one census to the next."""
+    names = [
+        "Census",
+        *(f"{k}. {event}" if len(events) > 1 else event for k, event in enumerate(events, 1)),
+    ]
+    at = 2 * np.pi * np.arange(len(names)) / len(names)
+    ring, between = np.linspace(0, 2 * np.pi, 97), at + np.pi / len(names)
+    chart.x_axis.visible = chart.y_axis.visible = False
+    for grid in chart.figure.center:
+        grid.visible = False
+    chart.figure.min_border_left = 14
+    with chart.drawing("", ""):
+        chart.line("ring", np.sin(ring), np.cos(ring), palette.FAINT, width=2)
+        heads = [
+            (between - 0.11, 1.09),
+            (between, 1.0),
+            (between - 0.11, 0.91),
+            (between * np.nan, 1.0),
+        ]
+        x, y = (
+            np.stack([radius * f(angle) for angle, radius in heads], 1).ravel()
+            for f in (np.sin, np.cos)
+        )
+        chart.line("arrows", x, y, palette.INK, width=2)
+        chart.dots(
+            "events", np.sin(at), np.cos(at), palette.GREEN, "Event in a generation", size=12
+        )
+        chart.texts(
+            "names",
+            1.3 * np.sin(at),
+            np.where(at > 0, -1.32, 1.32),
+            names,
+            text_align="center",
+            text_baseline="middle",
+        )
+        chart.fit((-2.1, 2.1), (-1.6, 1.6), exact=(True, True))

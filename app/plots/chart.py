@@ -1,0 +1,318 @@
+"""A Bokeh plot that is built once and then only has its data replaced.
+
+A picture names its layers each time it draws. A layer's renderer is made on first use, its data
+are sent only when they changed, and it is hidden when a drawing leaves it out.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import bokeh.models
+import numpy as np
+from bokeh import events
+from bokeh.core.properties import value
+from bokeh.core.validation import silence
+from bokeh.core.validation.warnings import MISSING_RENDERERS
+from numpy.typing import ArrayLike, NDArray
+
+from app.plots import palette
+from app.plots.axes import Interval, Window, steady, tick_labels
+
+# Bokeh's stubs refuse much that its models accept.
+bk: Any = bokeh.models
+
+FONT = "system-ui, sans-serif"
+_TEXT: dict[str, Any] = {
+    "axis_label_text_font": FONT,
+    "axis_label_text_font_style": "normal",
+    "axis_label_text_font_size": "12px",
+    "axis_label_standoff": 3,
+    "major_label_text_font": FONT,
+    "major_label_text_font_size": "11px",
+    "major_tick_in": 0,
+    "major_tick_out": 4,
+    "minor_tick_line_color": None,
+}
+
+
+def restyle(figure: Any) -> Any:
+    """Give a figure that HoloViews made the look of a `Chart`."""
+    for axis in figure.axis:
+        axis.update(**_TEXT)
+    figure.update(
+        outline_line_color=None,
+        sizing_mode="stretch_both",
+        title=None,
+        min_border_top=6,
+        output_backend="canvas",
+    )
+    return figure
+
+
+# A chart has no renderers until its first result arrives.
+silence(MISSING_RENDERERS)
+
+
+class Picture:
+    """What a card needs of anything that it shows."""
+
+    figure: Any
+    #: Its share of the card, beside or above the card's other pictures.
+    weight: float = 1.0
+    square = False
+    legend: Sequence[dict[str, Any]] = ()
+    #: The window that the user zoomed to.
+    zoom: Window | None = None
+
+    def on_click(self, callback: Callable[[float, float], None]) -> None:
+        self.figure.on_event(events.Tap, lambda event: callback(event.x, event.y))
+
+    def on_zoom(self, callback: Callable[[Window], None]) -> None:
+        self.figure.on_event(events.RangesUpdate, lambda e: callback((e.x0, e.x1, e.y0, e.y1)))
+
+    def refit(self) -> None:
+        """Forget the ranges, because the axes now mean something else."""
+
+
+class Chart(Picture):
+    """Axes with named layers. Draw inside `with chart.drawing(...)`."""
+
+    def __init__(
+        self,
+        weight: float = 1.0,
+        *,
+        square: bool = False,
+        smooth: bool = False,
+        zoomable: bool = True,
+    ) -> None:
+        self.weight, self.square = weight, square
+        self.x_axis, self.y_axis = (
+            bk.LinearAxis(
+                formatter=tick_labels(False), ticker=bk.BasicTicker(desired_num_ticks=n), **_TEXT
+            )
+            for n in (6, 4)
+        )
+        self.figure = bk.Plot(
+            x_range=bk.Range1d(0, 1),
+            y_range=bk.Range1d(0, 1),
+            below=[self.x_axis],
+            left=[self.y_axis],
+            center=[
+                bk.Grid(dimension=k, axis=a)
+                for k, a in enumerate((self.x_axis, self.y_axis))
+                if not (smooth or square)
+            ],
+            sizing_mode="stretch_both",
+            toolbar_location=None,
+            title=None,
+            outline_line_color=None,
+            min_border_left=62,  # fixed, so that a longer tick label does not shift the frame
+            min_border_top=6,
+            min_border_right=14,
+            tags=["smooth"] if smooth else [],
+        )
+        if zoomable:
+            self.figure.add_tools(bk.BoxZoomTool(dimensions="both", match_aspect=square))
+        self._layers: dict[str, Any] = {}
+        self._styles: dict[str, dict[str, Any]] = {}
+        self._drawn: list[Any] = []
+        self._legend: list[dict[str, Any]] = []
+        self._log = (False, False)
+        self._fitted: list[Interval | None] = [None, None]
+
+    @contextmanager
+    def drawing(self, x: str, y: str, log: tuple[bool, bool] = (False, False)) -> Iterator[None]:
+        """Redraw, with these axis names. Layers are stacked in the order drawn."""
+        self._drawn, self._legend = [], []
+        for axis, name, was, now in zip(
+            (self.x_axis, self.y_axis), (x, y), self._log, log, strict=True
+        ):
+            axis.axis_label = name.replace("$$", "$ $") or None  # Bokeh would typeset $$...$$
+            if was != now:
+                axis.formatter = tick_labels(now)
+        self._log = log
+        yield
+        for renderer in self._layers.values():
+            renderer.visible = renderer in self._drawn
+        if [r for r in self.figure.renderers if r.visible] != self._drawn:
+            self.figure.renderers = self._drawn + [
+                r for r in self._layers.values() if not r.visible
+            ]
+        self.legend = self._legend
+
+    def clear(self) -> None:
+        with self.drawing(self.x_axis.axis_label or "", self.y_axis.axis_label or "", self._log):
+            pass
+
+    def refit(self) -> None:
+        self._fitted = [None, None]
+
+    def fit(self, x: Interval, y: Interval, exact: tuple[bool, bool] = (False, False)) -> None:
+        """Show these ranges, rounded out unless `exact`, or else the window that the user chose."""
+        for k, (needed, span) in enumerate(((x, self.figure.x_range), (y, self.figure.y_range))):
+            fitted = self._fitted[k] = needed if exact[k] else steady(self._fitted[k], needed)
+            start, end = self.zoom[2 * k : 2 * k + 2] if self.zoom else fitted
+            span.update(start=start, end=end)
+
+    @property
+    def window(self) -> Window:
+        x, y = self.figure.x_range, self.figure.y_range
+        return x.start, x.end, y.start, y.end
+
+    def name_ticks(self, axis: Any, names: dict[float, str]) -> None:
+        """Put words in place of an axis's numbers."""
+        if axis.major_label_overrides != names:
+            axis.update(ticker=bk.FixedTicker(ticks=list(names)), major_label_overrides=names)
+
+    def key(self, label: str, colour: str, mark: str) -> None:
+        """Add to the legend."""
+        if label and all(entry["label"] != label for entry in self._legend):
+            self._legend.append({"label": label, "colour": colour, "mark": mark})
+
+    def ramp(self, label: str, colours: Sequence[str], low: str, high: str) -> None:
+        """Add a colour scale to the legend."""
+        stops = [colours[round(k)] for k in np.linspace(0, len(colours) - 1, 9)]
+        self._legend.append({"label": label, "mark": "ramp", "colours": stops, "ends": [low, high]})
+
+    def layer(
+        self, name: str, glyph: Any, data: dict[str, Any], level: str = "glyph", **style: Any
+    ) -> None:
+        """Draw any Bokeh glyph. Each entry of `data` feeds the glyph's property of that name."""
+        if name not in self._layers:
+            self._styles[name] = style
+            self._layers[name] = bk.GlyphRenderer(
+                data_source=bk.ColumnDataSource(data),
+                glyph=glyph(**{column: column for column in data}, **style),
+                level=level,
+            )
+        renderer = self._layers[name]
+        if style != self._styles[name]:
+            self._styles[name] = style
+            renderer.glyph.update(**style)
+        if not all(_same(renderer.data_source.data[k], column) for k, column in data.items()):
+            renderer.data_source.data = data
+        self._drawn.append(renderer)
+
+    def line(
+        self, name: str, x: ArrayLike, y: ArrayLike, colour: str, label: str = "",
+        *, width: float = 1.8, dash: str = "solid", alpha: float = 1.0,
+    ) -> None:  # fmt: skip
+        """A line, broken wherever a value is NaN."""
+        style: dict[str, Any] = {"line_width": width, "line_dash": dash, "line_alpha": alpha}
+        self.layer(name, bk.Line, _columns(x=x, y=y), line_color=colour, line_join="round", **style)
+        self.key(label, colour, dash)
+
+    def dots(
+        self, name: str, x: ArrayLike, y: ArrayLike, colour: str, label: str = "",
+        *, size: float = 4, marker: str = "circle", hollow: bool = False, alpha: float = 1.0,
+    ) -> None:  # fmt: skip
+        edged = hollow or marker in ("x", "cross")
+        style: dict[str, Any] = {
+            "fill_color": None if hollow else colour,
+            "line_color": colour if edged else None,
+        }
+        self.layer(
+            name,
+            bk.Scatter,
+            _columns(x=x, y=y),
+            size=size,
+            marker=marker,
+            fill_alpha=alpha,
+            line_width=1.8,
+            **style,
+        )
+        if np.size(x):
+            self.key(label, colour, f"{marker} hollow" if hollow else marker)
+
+    def rule(
+        self,
+        name: str,
+        colour: str,
+        label: str = "",
+        *,
+        dash: str = "solid",
+        width: float = 1.5,
+        **at: ArrayLike,
+    ) -> None:
+        """Lines right across the frame, at `x=` or at `y=`."""
+        glyph = bk.VSpan if "x" in at else bk.HSpan
+        self.layer(name, glyph, _columns(**at), line_color=colour, line_dash=dash, line_width=width)
+        self.key(label, colour, dash)
+
+    def bands(
+        self,
+        name: str,
+        edges: ArrayLike,
+        where: ArrayLike,
+        colour: str,
+        label: str,
+        alpha: float = 0.16,
+    ) -> None:
+        """Shade the frame from `edges[i]` to `edges[i + 1]` wherever `where[i]` holds."""
+        flips = np.flatnonzero(np.diff(np.concatenate([[0], np.asarray(where, dtype=int), [0]])))
+        if len(flips):
+            at = np.asarray(edges)[flips]
+            data = _columns(x0=at[::2], x1=at[1::2])
+            self.layer(
+                name,
+                bk.VStrip,
+                data,
+                "underlay",
+                fill_color=colour,
+                fill_alpha=alpha,
+                line_color=None,
+            )
+            self.key(label, colour, "band")
+
+    def texts(
+        self,
+        name: str,
+        x: ArrayLike,
+        y: ArrayLike,
+        words: Sequence[str],
+        colour: str = palette.INK,
+        **style: Any,
+    ) -> None:
+        data = {**_columns(x=x, y=y), "text": list(words)}
+        self.layer(
+            name,
+            bk.Text,
+            data,
+            text_color=colour,
+            text_font=value(FONT),
+            text_font_size="11px",
+            **style,
+        )
+
+    def image(
+        self,
+        name: str,
+        shades: NDArray[np.uint8],
+        window: Window,
+        colours: Sequence[str],
+        nothing: str = "#00000000",
+    ) -> None:
+        """Indices into `colours`, row 0 at the bottom. Bytes are an eighth of floats to send."""
+        full = [*colours, *[nothing] * (palette.NOTHING + 1 - len(colours))]
+        mapper = self._styles.get(name, {}).get("color_mapper")
+        if mapper is None or mapper.palette != full:
+            mapper = bk.LinearColorMapper(palette=full, low=-0.5, high=palette.NOTHING + 0.5)
+        x0, x1, y0, y1 = window
+        data = {
+            "image": [np.ascontiguousarray(shades)],
+            **_columns(x=x0, y=y0, dw=x1 - x0, dh=y1 - y0),
+        }
+        self.layer(name, bk.Image, data, "image", color_mapper=mapper)
+
+
+def _columns(**columns: ArrayLike) -> dict[str, Any]:
+    return {name: np.array(values, dtype=float, ndmin=1) for name, values in columns.items()}
+
+
+def _same(old: Any, new: Any) -> bool:
+    if isinstance(new, np.ndarray):
+        return bool(old.shape == new.shape and old.tobytes() == new.tobytes())
+    if isinstance(new, list):
+        return len(old) == len(new) and all(map(_same, old, new))
+    return bool(old == new)

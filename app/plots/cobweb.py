@@ -1,0 +1,30 @@
+"""A one-species run, read off its growth curve."""
+
+import numpy as np
+
+from app.plots import palette
+from app.plots.axes import extent
+from app.plots.chart import Chart
+from app.plots.phase_plane import name_of
+from models.core.map import Variable
+from models.core.results import Floats
+
+
+def staircase(series: Floats) -> tuple[Floats, Floats]:
+    """From the start on the x axis up to the curve, across to the diagonal, and so on."""
+    doubled = np.repeat(series, 2)
+    return doubled[:-1], np.concatenate([[0], doubled[2:]])
+
+
+def draw_cobweb(
+    chart: Chart, series: Floats, curve: tuple[Floats, Floats], variable: Variable
+) -> None:
+    x, y = curve
+    with chart.drawing(f"{name_of(variable)} now", "Next generation"):
+        chart.line(
+            "diagonal", x[[0, -1]], x[[0, -1]], palette.FAINT, "No change", width=1.2, dash="dashed"
+        )
+        chart.line("web", *staircase(series), palette.GREEN, "Run", width=1, alpha=0.75)
+        chart.line("curve", x, y, palette.HOST, "Rule", width=2.2)
+        chart.dots("start", series[0], 0, palette.CURRENT, "Start", size=13, marker="diamond")
+        chart.fit(extent(x), extent(np.maximum(y, 0), series, zero=True))

@@ -1,0 +1,147 @@
+"""A food web drawn by trophic level. It changes seldom, so HoloViews draws it."""
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh.models import HoverTool
+
+from app.plots import palette
+from app.plots.chart import Picture, restyle
+from models import FoodWeb
+from models.core.results import Floats
+
+_KINDS = {"Producer": palette.GREEN, "Invertebrate": palette.FAINT, "Fish": palette.SKY}
+_ROLES = {"Target": palette.TARGET, "Bycatch": palette.BYCATCH}
+
+
+def kinds_of(web: FoodWeb) -> list[str]:
+    return [
+        "Producer" if p else "Fish" if f else "Invertebrate"
+        for p, f in zip(web.producer, web.fish, strict=True)
+    ]
+
+
+def positions(web: FoodWeb) -> Floats:
+    """(species, 2): x in [0, 1], spread so that species of like level keep apart, and the level."""
+    level = web.trophic_level
+    x = np.full(len(web), np.nan)
+    producers = np.flatnonzero(web.producer)
+    x[producers] = (np.arange(len(producers)) + 0.5) / len(producers)
+    places = np.linspace(0.03, 0.97, 48)
+    height = max(1.0, float(np.ptp(level))) * 1.6
+    for i in np.argsort(level, kind="stable"):
+        if np.isnan(x[i]):
+            placed = ~np.isnan(x)
+            room = np.hypot(places[:, None] - x[placed], (level[i] - level[placed]) / height).min(
+                axis=1
+            )
+            above = x[placed & web.eats[i]].mean() if (placed & web.eats[i]).any() else 0.5
+            x[i] = places[np.argmax(np.minimum(room, 0.13) - 0.03 * np.abs(places - above))]
+    return np.column_stack([x, level])
+
+
+def web_figure(web: FoodWeb, biomass: Floats, roles: dict[str, int], size: float) -> Any:
+    """Living species as discs, the larger the more biomass, and extinct ones as crosses."""
+    at, alive = positions(web), biomass > 0
+    eater, eaten = np.nonzero(web.eats & alive & alive[:, None])
+    touched = np.isin(eater, list(roles.values())) | np.isin(eaten, list(roles.values()))
+    kinds = kinds_of(web)
+    colours = np.array([_KINDS[kind] for kind in kinds])
+    for role, species in roles.items():
+        colours[species] = _ROLES[role]
+    nodes = {
+        "x": at[:, 0],
+        "level": at[:, 1],
+        "species": list(web.names),
+        "kind": kinds,
+        "biomass": biomass,
+        "colour": colours,
+        "marker": np.where(alive, "circle", "x"),
+        "size": size * np.where(alive, 1 + np.log10(np.clip(biomass, 1e-6, 1)) / 14, 0.45),
+    }
+    links = {
+        "x0": at[eater, 0],
+        "y0": at[eater, 1],
+        "x1": at[eaten, 0],
+        "y1": at[eaten, 1],
+        "alpha": np.where(touched, 0.75, 0.2),
+    }
+    inside = {
+        "x": at[alive, 0],
+        "level": at[alive, 1],
+        "text": [name for name, yes in zip(web.names, alive, strict=True) if yes],
+    }
+    return hv.Overlay(
+        [
+            hv.Segments(links, ["x0", "y0", "x1", "y1"], "alpha"),
+            hv.Points(nodes, ["x", "level"], list(nodes)[2:]),
+            hv.Labels(inside, ["x", "level"], "text"),
+        ]
+    )
+
+
+class WebPicture(Picture):
+    """One Bokeh figure, which HoloViews updates in place."""
+
+    def __init__(self, caption: str = "", size: float = 27) -> None:
+        renderer = hv.renderer("bokeh")
+        self._size = size
+        self._shown: object = None
+        self._pipe = hv.streams.Pipe(data=web_figure(FoodWeb([[], [0]]), np.ones(2), {}, 0))
+        tips = [
+            ("Species", "@species"),
+            ("Kind", "@kind"),
+            ("Level", "@level{0.00}"),
+            ("Biomass", "@biomass"),
+        ]
+        plain = {"default_tools": [], "backend": "bokeh"}
+        picture = hv.DynamicMap(lambda data: data, streams=[self._pipe]).opts(
+            hv.opts.Segments(color=palette.INK, alpha="alpha", **plain),
+            hv.opts.Points(
+                color="colour",
+                size="size",
+                marker="marker",
+                line_width=2,
+                tools=[HoverTool(tooltips=tips)],
+                **plain,
+            ),
+            hv.opts.Labels(text_font_size="10px", text_color="#10151c", **plain),
+            hv.opts.Overlay(
+                responsive=True,
+                toolbar=None,
+                apply_ranges=False,
+                shared_axes=False,
+                xlabel=caption,
+                ylabel="Trophic level",
+                title="",
+                **plain,
+            ),
+        )
+        self._plot = renderer.get_plot(picture)
+        self.figure = restyle(self._plot.state)
+        self.figure.xaxis[0].update(
+            major_label_text_font_size="0px", major_tick_line_color=None, axis_line_color=None
+        )
+        self.figure.min_border_left = 44
+
+    def draw(self, web: FoodWeb, biomass: Floats, roles: dict[str, int]) -> None:
+        if (shown := (web, biomass.tobytes(), roles)) != self._shown:
+            self._shown = shown
+            self._pipe.send(web_figure(web, biomass, roles, self._size))
+            top = max(2.0, web.trophic_level.max())
+            self.figure.x_range.update(start=-0.02, end=1.02)
+            self.figure.y_range.update(start=1 - 0.07 * (top - 1), end=top + 0.07 * (top - 1))
+        colours = _KINDS | {role: _ROLES[role] for role in roles}
+        self.legend = [
+            {"label": label, "colour": colour, "mark": "circle"}
+            for label, colour in colours.items()
+        ]
+        self.legend.append({"label": "Extinct", "colour": palette.INK, "mark": "x"})
+
+    def nearest(self, web: FoodWeb, x: float, y: float) -> int | None:
+        """The species under a click, if any."""
+        width, height = self.figure.inner_width or 400, self.figure.inner_height or 400
+        span = self.figure.y_range.end - self.figure.y_range.start
+        distance = np.hypot(*((positions(web) - (x, y)) * (width, height / span)).T)
+        return int(distance.argmin()) if distance.min() < self._size else None

@@ -1,0 +1,33 @@
+"""Densities against time."""
+
+import numpy as np
+
+from app.plots import palette
+from app.plots.axes import extent, scaled
+from app.plots.chart import Chart
+from models import Map
+from models.analysis.trajectory import Trajectory
+
+
+def draw_time_series(chart: Chart, run: Trajectory, model: Map, log: bool = False) -> None:
+    states = run.states[: run.valid]
+    time, heights = np.arange(len(states)), scaled(states, log)
+    with chart.drawing("Generation", "Density", (False, log)):
+        for k, variable in enumerate(model.variables):
+            colour, label = palette.SPECIES[k], f"{variable.label} {variable.name}"
+            chart.line(
+                f"line {k}", time, heights[:, k], colour, label, width=1.6 if len(time) < 400 else 1
+            )
+            if len(time) <= 130:
+                chart.dots(f"dots {k}", time, heights[:, k], colour)
+        if model.stages:
+            stage, edges = model.stage_of(states), np.arange(len(states) + 1) - 0.5
+            for k, name in enumerate(model.stages):
+                chart.bands(f"stage {k}", edges, stage == k, palette.STAGES[k], name)
+        if run.message:
+            chart.rule("end", palette.INK, f"Run {run.outcome}", dash="dotted", x=run.valid)
+        # After a blow-up the picture is the part that could be computed.
+        last = (
+            min(len(run.states) - 1, 1.05 * run.valid + 1) if run.message else len(run.states) - 1
+        )
+        chart.fit((0, max(1, last)), extent(heights, zero=not log), exact=(True, False))

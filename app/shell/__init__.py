@@ -1,0 +1,1 @@
+"""What every lab shares: the page, its controls, links and exports."""

@@ -1,0 +1,76 @@
+"""Controls, described for the browser from the parameters that they set."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from app.shell.state import State
+from models.core.parameters import Choice, Count, Flag, Quantity
+
+
+@dataclass(frozen=True)
+class Button:
+    """Calls the lab's method `action`."""
+
+    action: str
+    label: str
+    primary: bool = False
+
+
+#: A key of the state, or a row of buttons.
+Control = str | tuple[Button, ...]
+
+
+def describe(
+    controls: Sequence[Control], state: State, problems: Mapping[str, str]
+) -> list[dict[str, Any]]:
+    """What the browser needs to draw `controls`. Keys that the state lacks are left out."""
+    return [
+        _setting(control, state) | {"problem": problems.get(control, "")}
+        if isinstance(control, str)
+        else {"key": control[0].action, "type": "buttons", "buttons": [vars(b) for b in control]}
+        for control in controls
+        if not isinstance(control, str) or control in state.fields
+    ]
+
+
+def _setting(key: str, state: State) -> dict[str, Any]:
+    field, value = state.fields[key], state[key]
+    spec = {
+        "key": key,
+        "label": field.label,
+        "symbol": field.symbol,
+        "help": field.doc,
+        "text": field.text(value),
+    }
+    if isinstance(field, Choice):
+        return spec | {"type": "select", "options": list(field.options.items())}
+    if isinstance(field, Flag):
+        return spec | {"type": "toggle"}
+    assert isinstance(field, Quantity)
+    low, high = field.slider
+    step = _round_step((high - low) / 200)
+    if isinstance(field, Count):
+        step = max(1, step)
+    if field.log:
+        return spec | {
+            "type": "slider",
+            "min": low,
+            "max": high,
+            "log": True,
+            "zero": field.bounds[0] <= 0,
+        }
+    # A typed value may lie beyond the slider, which then stretches to hold it.
+    low, high = min(low, math.floor(value / step) * step), max(high, value)
+    return spec | {
+        "type": "slider",
+        "min": low,
+        "max": high,
+        "step": step,
+        "whole": isinstance(field, Count),
+    }
+
+
+def _round_step(largest: float) -> float:
+    return float(f"1e{math.floor(math.log10(largest) + 1e-9)}")

@@ -1,0 +1,141 @@
+"""A lab: its state, the controls that change it and the views that follow it."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from app.shell import links
+from app.shell.controls import Control
+from app.shell.state import State, Zoom, resolve
+from app.shell.view import View
+from models import InputError
+from models.core.parameters import Choice, Field
+
+Values = Mapping[str, Any]
+Fields = Iterator[tuple[str, Field]]
+_ZOOM = Zoom()
+
+
+@dataclass(frozen=True)
+class Tab:
+    title: str
+    views: tuple[type[View[Any]], ...]
+
+
+@dataclass(frozen=True)
+class About:
+    """What stands above the sliders."""
+
+    #: Controls that choose the model.
+    pickers: Sequence[Control] = ()
+    story: str = ""
+    equations: Sequence[str] = ()
+    source: str = ""
+
+
+class Lab:
+    """One visitor's lab. It knows nothing of browsers or threads."""
+
+    key: ClassVar[str]
+    question: ClassVar[str]
+    tabs: ClassVar[Mapping[str, Tab]]
+    #: Where the lab opens when its address holds no settings, in a link's words.
+    opening: ClassVar[Mapping[str, str]] = {}
+
+    def __init__(self, query: Mapping[str, str]) -> None:
+        bare = not query.keys() - {"lab", "tab"}
+        self.state, self.notices = links.read(
+            self._declare, {**self.opening, **query} if bare else query
+        )
+        #: Why a control's last value was refused.
+        self.problems: dict[str, str] = {}
+        self.on_change: Callable[[], None] = lambda: None
+        self.derive()
+
+    # What a lab says about itself
+
+    def declare(self, values: Values) -> Fields:
+        """Yield every key with its field. `values` holds the values of those yielded so far."""
+        raise NotImplementedError
+
+    def derive(self) -> None:
+        """Rebuild whatever the lab keeps that follows from its state."""
+
+    def about(self) -> About:
+        raise NotImplementedError
+
+    def controls(self) -> Sequence[Control]:
+        """The main controls."""
+        raise NotImplementedError
+
+    def folds(self) -> Mapping[str, Sequence[Control]]:
+        """The other controls, by heading."""
+        return {}
+
+    def presets(self) -> Mapping[str, Values]:
+        return {}
+
+    def label(self) -> str:
+        """The parameters in a line, for exports."""
+        raise NotImplementedError
+
+    def revise(self, changes: Values) -> tuple[Values, Values]:
+        """The values to keep and the changes to make, for labs where one change implies others."""
+        return self.state.values, changes
+
+    def frame_interval(self) -> float | None:
+        """Seconds between calls to `tick`, while the lab is animated."""
+        return None
+
+    def tick(self) -> None:
+        """The browser is ready for the next frame."""
+
+    # Changing the state
+
+    def change(self, changes: Values) -> None:
+        """Make all of `changes`, or none of them and raise `InputError`."""
+        kept, changes = self.revise(changes)
+        state = resolve(self._declare, kept, changes)
+        moved = {key for key, value in state.values.items() if self.state.values.get(key) != value}
+        outdated = {f"zoom_{v.key}": None for v in self.views() if moved.intersection(v.axes)}
+        self.state = State({**state.values, **outdated}, state.fields)
+        self.problems = {}
+        self.derive()
+        self.on_change()
+
+    def attempt(self, changes: Values) -> None:
+        """Like `change`, but a refusal is shown beside the control."""
+        try:
+            self.change(changes)
+        except InputError as error:
+            self.refuse(next(iter(changes)), str(error))
+
+    def refuse(self, key: str, why: str) -> None:
+        """Say, beside a control, why nothing changed."""
+        self.problems = {key: why}
+        self.on_change()
+
+    def _declare(self, values: Values) -> Fields:
+        yield from self.declare(values)
+        yield "tab", Choice({key: tab.title for key, tab in self.tabs.items()}, "Tab")
+        for view in self.views():
+            yield f"zoom_{view.key}", _ZOOM
+
+    @classmethod
+    def views(cls) -> list[type[View[Any]]]:
+        return list(dict.fromkeys(view for tab in cls.tabs.values() for view in tab.views))
+
+    def visible(self) -> list[type[View[Any]]]:
+        """The views on the open tab. No other view computes anything."""
+        return [view for view in self.tabs[self.state["tab"]].views if view.applies(self)]
+
+    def is_at(self, preset: Values) -> bool:
+        return all(self.state.values.get(key) == value for key, value in preset.items())
+
+    def link(self) -> str:
+        return links.write(self.key, self.state.texts())
+
+
+def pick(values: Values, fields: Mapping[str, Any]) -> dict[str, Any]:
+    """The values of those `fields` that the state holds."""
+    return {key: values[key] for key in fields if key in values}

@@ -1,0 +1,55 @@
+"""Links: `?v=1&lab=maps&model=Beddington&r=2`. One that the app writes holds the whole state."""
+
+from collections.abc import Mapping
+from urllib.parse import urlencode
+
+from app.shell.state import Declaration, State, Typed, resolve
+from models import InputError
+from models.core.errors import shown
+
+VERSION = "1"
+MAX_KEYS = 120
+
+
+def write(lab: str, texts: Mapping[str, str]) -> str:
+    """The query string for a state. A setting whose text is empty has nothing to hold."""
+    return urlencode({"v": VERSION, "lab": lab} | {k: v for k, v in texts.items() if v}, safe=",:")
+
+
+def read(declare: Declaration, query: Mapping[str, str]) -> tuple[State, list[str]]:
+    """The state that a link asks for, and a notice for each key that could not be used."""
+    notices = []
+    if (version := query.get("v", VERSION)) != VERSION:
+        notices.append(
+            f"v = {shown(version)} is not a known link version, so it was read as {VERSION}."
+        )
+    # Bokeh adds keys of its own.
+    wanted = {
+        k: Typed(v)
+        for k, v in query.items()
+        if k not in ("v", "lab") and not k.startswith("bokeh-")
+    }
+    if len(wanted) > MAX_KEYS:
+        return resolve(declare, {}, {}), [
+            f"It has {len(wanted)} keys; at most {MAX_KEYS} are read."
+        ]
+    try:
+        return resolve(declare, {}, wanted), notices
+    except InputError:
+        pass
+    state, accepted, refused = resolve(declare, {}, {}), dict[str, Typed](), dict[str, str]()
+    # One key can make another valid, as `model` does for its parameters: go on until none does.
+    while True:
+        before = len(accepted)
+        for key, text in wanted.items():
+            if key not in accepted:
+                try:
+                    state = resolve(declare, {}, accepted | {key: text})
+                    accepted[key] = text
+                    refused.pop(key, None)
+                except InputError as error:
+                    refused[key] = (
+                        str(error) if key in str(error) else f"{key} = {shown(str(text))}: {error}"
+                    )
+        if len(accepted) == before:
+            return state, notices + list(refused.values())

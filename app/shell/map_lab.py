@@ -1,0 +1,142 @@
+"""What the labs built on one map share: its parameters, its start, a tie, and its presets."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+from app.shell.controls import Control
+from app.shell.lab import About, Fields, Lab, Values, pick
+from models import Map
+from models.core.axes import Axis
+from models.core.errors import shown
+from models.core.map import MAX_START
+from models.core.parameters import Choice, Flag, Quantity
+
+_LOG = Flag(False, "Log scale")
+_FACTOR = Quantity(1, (-1e6, 1e6), "times", slider=(0, 4))
+
+
+def words(axis: Axis) -> str:
+    return f"{axis.label} {axis.symbol}"
+
+
+def axis_choice(model: Map, label: str, first: str = "", without: Sequence[str] = ()) -> Choice:
+    """A choice among the parameters that `model` can be swept along."""
+    options = {name: words(axis) for name, axis in model.axes().items() if name not in without}
+    choice = Choice(options or {"": "(none)"}, label)
+    choice.default = first if first in options else choice.default
+    return choice
+
+
+class MapLab(Lab):
+    """Subclasses name their `catalogue`, and add their own keys in `declare_more`."""
+
+    catalogue: ClassVar[Mapping[str, type[Map]]]
+    #: Keys that survive a change of model.
+    lasting: ClassVar[tuple[str, ...]] = ("tab", "log")
+
+    model: Map
+    start: tuple[float, ...]
+
+    def declare(self, values: Values) -> Fields:
+        yield "model", Choice({key: kind.title for key, kind in self.catalogue.items()}, "Model")
+        kind = self.catalogue[values["model"]]
+        yield from kind.fields().items()
+        free = kind(**pick(values, kind.fields()))
+        names = {
+            name: words(axis) for name, axis in free.axes().items() if name not in free.derived
+        }
+        if len(names) > 1:
+            yield "tie", Choice({"": "Nothing"} | names, "Keep")
+            if values["tie"]:
+                yield (
+                    "tie_to",
+                    Choice({k: v for k, v in names.items() if k != values["tie"]}, "equal to"),
+                )
+                yield "tie_factor", _FACTOR
+        for v in free.variables:
+            yield (
+                f"start_{v.name}",
+                Quantity(v.start, (0, MAX_START), v.label, f"{v.name}(0)", slider=(0, v.scale)),
+            )
+        yield "log", _LOG
+        yield from self.declare_more(values, self.build(values))
+
+    def declare_more(self, values: Values, model: Map) -> Fields:
+        raise NotImplementedError
+
+    def build(self, values: Values) -> Map:
+        kind = self.catalogue[values["model"]]
+        model = kind(**pick(values, kind.fields()))
+        return (
+            model.tied(**{values["tie"]: (values["tie_to"], values["tie_factor"])})
+            if values.get("tie")
+            else model
+        )
+
+    def derive(self) -> None:
+        self.model = self.build(self.state.values)
+        self.start = tuple(self.state[f"start_{v.name}"] for v in self.model.variables)
+
+    def revise(self, changes: Values) -> tuple[Values, Values]:
+        kept = dict(self.state.values)
+        if changes.get("model", kept["model"]) != kept["model"]:
+            kept = pick(kept, dict.fromkeys(self.lasting))
+        elif "tie" in changes:
+            kept |= self.model.values()  # a parameter that is set free stays where the tie put it
+        return kept, changes
+
+    def about(self) -> About:
+        choices = [key for key, field in self.model.fields().items() if isinstance(field, Choice)]
+        return About(
+            ["model", *choices], self.model.story, self.model.equations, self.model.citation
+        )
+
+    def controls(self) -> Sequence[Control]:
+        return [name for name in self.model.axes() if name not in self.model.derived]
+
+    def folds(self) -> Mapping[str, Sequence[Control]]:
+        return {
+            "Start": [f"start_{v.name}" for v in self.model.variables],
+            "Tie two parameters": ["tie", "tie_to", "tie_factor"],
+        }
+
+    def presets(self) -> Mapping[str, Values]:
+        defaults = {key: field.default for key, field in self.model.fields().items()}
+        untied = {"tie": ""} if "tie" in self.state.fields else {}
+        return {
+            p.name: {**defaults, **p.values, **untied, **self._starts(p.start or self.model.start)}
+            for p in self.model.presets
+        }
+
+    def label(self) -> str:
+        return f"{self.model!r} from ({', '.join(map(shown, self.start))})"
+
+    def _starts(self, state: Any) -> dict[str, float]:
+        return {
+            f"start_{v.name}": float(x) for v, x in zip(self.model.variables, state, strict=False)
+        }
+
+    def start_at(self, *state: float) -> None:
+        """Set the start from a click, which is no finer than four digits."""
+        self.attempt(self._starts([float(f"{min(max(x, 0), MAX_START):.4g}") for x in state]))
+
+    def move_to(self, **clicked: tuple[float, float]) -> None:
+        """Set parameters from a click. Each is given as (value, width of the axis in view)."""
+        axes, model = self.model.axes(), self.model
+        wanted = {
+            name: _rounded(value, width, axes[name]) for name, (value, width) in clicked.items()
+        }
+        for name in wanted.keys() & model.derived.keys():
+            sums = model.derived[name]
+            rest = sum(
+                w * wanted.get(k, model.value(k))
+                for k, w in sums.weights.items()
+                if k != sums.moves
+            )
+            wanted[sums.moves] = round((wanted.pop(name) - rest) / sums.weights[sums.moves], 12)
+        self.attempt(wanted)
+
+
+def _rounded(value: float, width: float, axis: Axis) -> float:
+    digits = 3 - int(f"{width:e}".split("e")[1])
+    return min(max(round(value, digits), axis.bounds[0]), axis.bounds[1])

@@ -1,0 +1,33 @@
+"""The page: one Panel component that draws the frame, the controls and the cards.
+
+Each of Panel's own widgets and panes is a Bokeh layout, and updating one lays out every plot
+again. So all but the plots is plain HTML, drawn by the scripts in `web/` from JSON.
+"""
+
+from pathlib import Path
+
+import param
+from panel.custom import Children, JSComponent
+
+ASSETS = Path(__file__).resolve().parents[2] / "assets"
+THEME = (ASSETS / "theme.css").read_text(encoding="utf-8")
+LOGO = (ASSETS / "logo.svg").read_text(encoding="utf-8").strip()
+_SCRIPTS = ("dom", "controls", "plots", "export", "cards", "page")
+
+
+class Page(JSComponent):
+    """Its parts change at different rates, so each is sent on its own."""
+
+    #: Navigation, the question and the equations.
+    frame = param.String("{}")
+    #: Controls, presets, tabs, notices and the link.
+    panel = param.String("{}")
+    cards = param.String("[]")
+    figures = Children()
+
+    _render_policy = "manual"
+    _stylesheets = [THEME]
+    _esm = "\n".join(
+        (Path(__file__).parent / "web" / f"{name}.js").read_text(encoding="utf-8")
+        for name in _SCRIPTS
+    )

@@ -1,0 +1,146 @@
+"""One visitor: joins a lab to a page, and answers what the browser sends."""
+
+import json
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from app.labs import TITLES, open_lab
+from app.live.jobs import Loop
+from app.live.session_loop import SessionLoop
+from app.shell.cards import Card, Cards
+from app.shell.controls import Button, describe
+from app.shell.export import as_csv, as_script
+from app.shell.page import LOGO, THEME, Page
+from app.shell.state import Typed
+from app.shell.typeset import typeset
+
+_json = partial(json.dumps, separators=(",", ":"), ensure_ascii=False)
+
+
+class Visit:
+    """Everything here runs on the server's event loop, holding this visitor's document."""
+
+    def __init__(self, loop: Loop, query: Mapping[str, str]) -> None:
+        self._answered = 0
+        self._panes: dict[Any, pn.pane.Bokeh] = {}
+        self.lab = open_lab(query)
+        self.page = Page(sizing_mode="stretch_width", margin=0)
+        self.cards = Cards(self.lab, loop, self._publish_cards)
+        self.lab.on_change = self._refresh
+        self.page.on_msg(lambda event: loop.soon(partial(self.receive, event.data)))
+        self._refresh()
+
+    def receive(self, message: Mapping[str, Any]) -> None:
+        """Act on a message. Every one is answered, so that the browser can send its next."""
+        lab, kind, key = self.lab, message.get("type"), str(message.get("key"))
+        self._answered = int(message.get("number", 0))
+        if kind == "set" and key in lab.state.fields:
+            lab.attempt({key: Typed(message.get("text"))})
+        elif kind == "preset" and key in lab.presets():
+            lab.attempt(lab.presets()[key])
+        elif kind == "press" and key in self._actions():
+            getattr(lab, key)()
+        elif kind == "tick" and not any(card.working for card in self.cards.shown):
+            lab.tick()
+        elif kind == "dismiss":
+            lab.notices = []
+        elif key in self.cards.all:
+            self._card_action(str(kind), self.cards.all[key])
+        self._publish()
+
+    def _actions(self) -> set[str]:
+        groups = [
+            self.lab.controls(),
+            *self.lab.folds().values(),
+            *(c.view.controls for c in self.cards.shown),
+        ]
+        return {b.action for group in groups for row in group for b in row if isinstance(b, Button)}
+
+    def _card_action(self, kind: str, card: Card) -> None:
+        view = card.view
+        if kind == "stop":
+            self.cards.stop(card)
+        elif kind == "resume":
+            self.cards.resume(card)
+        elif kind == "unzoom":
+            self.lab.attempt({f"zoom_{view.key}": None})
+        elif kind in ("closer", "wider"):
+            x0, x1, y0, y1 = view.chart.window
+            dx, dy = ((0.25 if kind == "closer" else -0.5) * span for span in (x1 - x0, y1 - y0))
+            view.zoomed(view.chart, (x0 + dx, x1 - dx, y0 + dy, y1 - dy))
+        elif kind in ("png", "svg", "csv", "python"):
+            self.page._send_msg(self._export(kind, card))
+
+    def _export(self, kind: str, card: Card) -> dict[str, str]:
+        view, label = card.view, self.lab.label()
+        if card.behind or card.drawn is None:
+            return {"type": "refused", "text": "There is no finished picture to export yet."}
+        given = (card.drawn.result, *card.drawn.job.args)
+        text = label
+        if kind == "csv":
+            text = as_csv(
+                view.table(*given), [f"Boombust: {view.title}", label, f"?{self.lab.link()}"]
+            )
+        elif kind == "python":
+            text = as_script(view.code(*given))
+        return {
+            "type": kind,
+            "key": view.key,
+            "name": f"boombust-{self.lab.key}-{view.key}",
+            "text": text,
+        }
+
+    def _refresh(self) -> None:
+        self.cards.refresh()
+        self._publish()
+
+    def _publish(self) -> None:
+        lab = self.lab
+        about = lab.about()
+        controls = partial(describe, state=lab.state, problems=lab.problems)
+        frame = {
+            "labs": list(TITLES.items()),
+            "lab": lab.key,
+            "logo": LOGO,
+            "question": lab.question,
+            "story": about.story,
+            "source": about.source,
+            "equations": [[latex, typeset(latex)] for latex in about.equations],
+        }
+        panel = {
+            "answered": self._answered,
+            "link": lab.link(),
+            "notices": lab.notices,
+            "tab": lab.state["tab"],
+            "tabs": [[key, tab.title] for key, tab in lab.tabs.items()],
+            "presets": [[name, lab.is_at(values)] for name, values in lab.presets().items()],
+            "pickers": controls(about.pickers),
+            "controls": controls(lab.controls()),
+            "folds": [[title, controls(keys)] for title, keys in lab.folds().items()],
+            "interval": lab.frame_interval(),
+        }
+        self.page.param.update(frame=_json(frame), panel=_json(panel))
+        self._publish_cards()
+
+    def _publish_cards(self) -> None:
+        figures = [p.figure for card in self.cards.shown for p in card.view.pictures]
+        if new := [figure for figure in figures if figure not in self._panes]:
+            self._panes |= {f: pn.pane.Bokeh(f, sizing_mode="stretch_both", margin=0) for f in new}
+            self.page.figures = list(self._panes.values())
+        self.page.cards = _json(self.cards.describe())
+
+
+def serve() -> None:
+    """Build the page for the visitor whose request is being handled."""
+    document = pn.state.curdoc
+    assert document is not None
+    query = {
+        key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()
+    }
+    visit = Visit(SessionLoop(document), query)
+    document.on_session_destroyed(lambda context: visit.cards.close())
+    document.template_variables.update(theme=THEME, logo=LOGO)
+    visit.page.servable(title=f"{TITLES[visit.lab.key]} · Boombust", location=False)

@@ -1,0 +1,44 @@
+"""The science of Boombust. Everything public is imported from here."""
+
+from models.analysis.cycle_length import cycle_length
+from models.analysis.equilibria import equilibria
+from models.analysis.lyapunov import lyapunov
+from models.analysis.orbit_diagram import orbit_diagram
+from models.analysis.trajectory import trajectory
+from models.analysis.verdict import verdict
+from models.core.errors import InputError
+from models.core.map import Map
+from models.core.results import Outcome
+from models.fishery.fishery import Fishery
+from models.fishery.web import FoodWeb
+from models.maps.building_blocks import HostParasitoid
+from models.maps.holling import HollingIII
+from models.maps.nicholson_bailey import Beddington, NicholsonBailey
+from models.maps.outbreak import Outbreak
+from models.maps.single_species import BevertonHolt, Logistic, Ricker
+from models.space.landscape import Landscape
+from models.space.two_patch import TwoPatch
+
+__all__ = [
+    "Beddington",
+    "BevertonHolt",
+    "Fishery",
+    "FoodWeb",
+    "HollingIII",
+    "HostParasitoid",
+    "InputError",
+    "Landscape",
+    "Logistic",
+    "Map",
+    "NicholsonBailey",
+    "Outbreak",
+    "Outcome",
+    "Ricker",
+    "TwoPatch",
+    "cycle_length",
+    "equilibria",
+    "lyapunov",
+    "orbit_diagram",
+    "trajectory",
+    "verdict",
+]

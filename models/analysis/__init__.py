@@ -1,0 +1,1 @@
+"""One question a file. Each is written against the map contract and names no model."""

@@ -1,0 +1,90 @@
+"""How fast do neighbouring orbits part?"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from models.analysis.jacobian import jacobians
+from models.analysis.trajectory import trajectory
+from models.core.compiling import kernel
+from models.core.errors import check_count
+from models.core.map import Map
+from models.core.results import Floats, Outcome, Result
+
+MAX_STEPS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum(Result):
+    """Lyapunov exponents per generation."""
+
+    #: Descending. NaN unless `outcome` is completed.
+    exponents: Floats
+    outcome: Outcome
+
+
+def lyapunov(
+    model: Map, start: ArrayLike | None = None, steps: int = 20_000, transient: int = 1000
+) -> Spectrum:
+    """All Lyapunov exponents, averaged over `steps` generations that follow `transient`.
+
+    The error falls as 1 / steps on a cycle or a circle, and as 1 / sqrt(steps) in chaos.
+    """
+    steps = check_count("steps", steps, 1, MAX_STEPS)
+    transient = check_count("transient", transient, 0, MAX_STEPS)
+    run = trajectory(model, start, transient + steps)
+    if run.outcome != Outcome.COMPLETED:
+        return Spectrum(np.full(len(model.variables), math.nan), run.outcome)
+    lead = min(transient, 100)  # lets the directions line up before they are measured
+    along = jacobians(model.program(), run.states[transient - lead : -1], model.lanes())
+    return Spectrum(np.sort(stretching(along)[lead:].mean(axis=0))[::-1], run.outcome)
+
+
+@kernel
+def stretching(along: Floats) -> Floats:
+    """The log growth of each of n orthogonal directions at each step, by Gram-Schmidt."""
+    steps, n, _ = along.shape
+    logs, basis, image = np.empty((steps, n)), np.empty((n, n)), np.empty((n, n))
+    for j in range(n):
+        for v in range(n):
+            # A cosine basis: unlike the axes, it lies in no invariant subspace of a usual model.
+            weight = math.sqrt(2 / n) * math.cos(math.pi * (j + 0.5) * (v + 0.5) / n)
+            basis[j, v] = weight
+    for t in range(steps):
+        for j in range(n):
+            for v in range(n):
+                total = 0.0
+                for k in range(n):
+                    total += along[t, v, k] * basis[j, k]
+                image[j, v] = total
+        for j in range(n):
+            size = _orthonormalise(image, j)
+            logs[t, j] = math.log(size)
+            # A direction crushed to nothing is replaced by the first axis that is still free.
+            axis = 0
+            while not size > 0 and axis < n:
+                for v in range(n):
+                    image[j, v] = 1.0 if v == axis else 0.0
+                size, axis = _orthonormalise(image, j) - 0.3, axis + 1
+        basis, image = image, basis
+    return logs
+
+
+@kernel
+def _orthonormalise(rows: Floats, j: int) -> float:
+    n = len(rows)
+    for k in range(j):
+        overlap = 0.0
+        for v in range(n):
+            overlap += rows[j, v] * rows[k, v]
+        for v in range(n):
+            rows[j, v] -= overlap * rows[k, v]
+    size = 0.0
+    for v in range(n):
+        size += rows[j, v] ** 2
+    size = math.sqrt(size)
+    for v in range(n):
+        rows[j, v] /= size
+    return size

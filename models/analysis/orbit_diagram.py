@@ -1,0 +1,96 @@
+"""Where do the populations end up, as one parameter changes?"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from models.analysis.sweeping import OUTCOMES, outcomes_of, run_lanes, run_with_exponent
+from models.core.compiling import kernel
+from models.core.errors import InputError, check_count
+from models.core.map import Map, check_map
+from models.core.results import Floats, Result
+from models.core.stepping import BATCH
+
+MAX_VALUES = 100_000
+MAX_GENERATIONS = 1_000_000
+#: Numbers kept, which is 400 MB.
+MAX_KEPT = 50_000_000
+#: Values times generations, which is about a minute.
+MAX_WORK = 10_000_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class OrbitDiagram(Result):
+    """Long-run states against one parameter."""
+
+    parameter: str
+    values: Floats
+    #: (values, keep, variables). NaN for a value whose outcome is not completed.
+    states: Floats
+    #: For each value, the name of its `Outcome`.
+    outcomes: NDArray[np.str_]
+    #: For each value, the largest Lyapunov exponent, if it was asked for.
+    exponents: Floats | None
+
+    def density(self, variable: int, window: tuple[float, float], rows: int) -> Floats:
+        """The share of each value's states in each of `rows` bands of `window`: (rows, values)."""
+        return _density(self.states.transpose(1, 2, 0), variable, *map(float, window), rows).T
+
+
+def orbit_diagram(
+    model: Map,
+    parameter: str,
+    values: ArrayLike,
+    start: ArrayLike | None = None,
+    transient: int = 1000,
+    keep: int = 200,
+    exponents: bool = False,
+) -> OrbitDiagram:
+    """Run `model` from `start` at each of `values`, drop `transient` generations and keep the next.
+
+    Raise `transient` if the picture smears near a bifurcation. With `exponents`, the largest
+    Lyapunov exponent over the kept generations comes too.
+    """
+    check_map(model)
+    transient = check_count("transient", transient, 0, MAX_GENERATIONS)
+    keep = check_count("keep", keep, 1, MAX_GENERATIONS)
+    p, state = model.lanes({parameter: values}), model.state(start)
+    count = check_count(f"The number of {parameter} values", p.shape[1], 1, MAX_VALUES)
+    if count * keep * len(state) > MAX_KEPT or count * (transient + keep) > MAX_WORK:
+        raise InputError(
+            f"{count} values with transient = {transient} and keep = {keep} is too much. The "
+            f"limits are {MAX_KEPT:,} numbers kept and {MAX_WORK:,} steps in all. Ask for less."
+        )
+    program, starts = model.program(), np.repeat(state[:, None], count, axis=1)
+    kept, largest = np.empty((keep, len(state), count)), np.empty(count)
+    for first in range(0, count, BATCH):
+        batch = slice(first, first + BATCH)
+        x, here = starts[:, batch].copy(), p[:, batch].copy()
+        if exponents:
+            largest[batch] = run_with_exponent(program, x, here, transient, keep, kept, first)
+        else:
+            run_lanes(program, x, here, transient, kept, first)
+    codes = outcomes_of(program, starts, kept, p)
+    kept[:, :, codes > 0] = largest[codes > 0] = math.nan
+    return OrbitDiagram(
+        parameter,
+        np.array(values, dtype=float, ndmin=1),
+        kept.transpose(2, 0, 1),
+        np.array(OUTCOMES)[codes],
+        largest if exponents else None,
+    )
+
+
+@kernel
+def _density(kept: Floats, variable: int, low: float, high: float, rows: int) -> Floats:
+    keep, _, count = kept.shape
+    shares, scale = np.zeros((count, rows)), rows / (high - low)
+    for first in range(0, count, 8):  # a few columns at a time stay in the cache
+        for t in range(keep):
+            for i in range(first, min(first + 8, count)):
+                height = (kept[t, variable, i] - low) * scale
+                if 0 <= height < rows:
+                    shares[i, int(height)] += 1 / keep
+    return shares

@@ -1,0 +1,83 @@
+"""Kernels that run many lanes at once, for the diagrams and charts."""
+
+import numpy as np
+
+from models.analysis.invasion import underflowed
+from models.core.compiling import kernel
+from models.core.results import Floats, Ints, Outcome
+from models.core.stepping import advance, scratch_for
+from models.core.vector import log
+
+#: The outcomes that `outcomes_of` gives by index.
+OUTCOMES = (Outcome.COMPLETED, Outcome.ESCAPED, Outcome.UNDERFLOWED)
+#: Generations for a disturbance to turn into the direction that grows fastest.
+ALIGN = 64
+
+
+@kernel
+def run_lanes(program: Floats, x: Floats, p: Floats, skip: int, kept: Floats, first: int) -> None:
+    """Advance `x` by `skip` generations, then record it in `kept[:, :, first:]`."""
+    n, lanes = x.shape
+    scratch = scratch_for(program, lanes)
+    for t in range(-skip, len(kept)):
+        advance(program, x, p, scratch)
+        if t >= 0:
+            for v in range(n):
+                row = kept[t, v, first:]
+                for i in range(lanes):
+                    row[i] = x[v, i]
+
+
+@kernel
+def run_with_exponent(
+    program: Floats, x: Floats, p: Floats, skip: int, steps: int, kept: Floats, first: int
+) -> Floats:
+    """Like `run_lanes`, and gives each lane's largest Lyapunov exponent over `steps` generations.
+
+    A shadow orbit is kept a hundred-millionth of the state away. That takes two steps a
+    generation for any number of variables. `kept` gets the last of the generations.
+    """
+    n, lanes = x.shape
+    scratch = scratch_for(program, lanes)
+    shadow, gap = np.empty((n, lanes)), np.empty((n, lanes))
+    size, apart, total = np.empty(lanes), np.zeros(lanes), np.zeros(lanes)
+    for _ in range(skip - ALIGN):
+        advance(program, x, p, scratch)
+    for t in range(-min(skip, ALIGN), steps):
+        for i in range(lanes):
+            size[i] = 1e-100
+        for v in range(n):
+            for i in range(lanes):
+                size[i] += 1e-8 * abs(x[v, i])
+        for i in range(lanes):
+            apart[i] = size[i] / apart[i]
+        for v in range(n):
+            fresh = 2 * (v + 1) / (n * (n + 1))  # for the first step, and after a gap of exactly 0
+            for i in range(lanes):
+                push = gap[v, i] * apart[i] if apart[i] < np.inf else fresh * size[i]
+                shadow[v, i] = x[v, i] + push
+        advance(program, x, p, scratch)
+        advance(program, shadow, p, scratch)
+        for i in range(lanes):
+            apart[i] = 0.0
+        for v in range(n):
+            for i in range(lanes):
+                gap[v, i] = shadow[v, i] - x[v, i]
+                apart[i] += abs(gap[v, i])
+        if t >= 0:
+            for i in range(lanes):
+                total[i] += log(apart[i] / size[i])
+        if t >= steps - len(kept):
+            for v in range(n):
+                row = kept[t - steps + len(kept), v, first:]
+                for i in range(lanes):
+                    row[i] = x[v, i]
+    return total / steps
+
+
+def outcomes_of(program: Floats, start: Floats, kept: Floats, p: Floats) -> Ints:
+    """For each lane of `kept` (generations, variables, lanes), its index in `OUTCOMES`."""
+    # An orbit that overflowed or turned negative stays so, which makes its last state enough.
+    last = kept[-1]
+    sound = np.all((last >= 0) & (last < np.inf), axis=0)
+    return np.where(sound, 2 * underflowed(program, start, np.where(sound, last, 1.0), p), 1)

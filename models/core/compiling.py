@@ -1,0 +1,82 @@
+"""How kernels are compiled and where the machine code is kept.
+
+Numba's own cache sits beside the sources, which may be read-only, and it keeps a stale caller
+when a callee in another file changes. So each kernel is cached in the user's cache directory,
+in a folder named by a hash of its module and of every module of ours that this one imports.
+"""
+
+import functools
+import hashlib
+import os
+import re
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+import platformdirs
+from numba.extending import register_jitable
+
+_ROOT = Path(__file__).resolve().parents[2]
+_IMPORT = re.compile(r"^from (models\.[\w.]+) import", re.MULTILINE)
+_configuring = threading.Lock()
+
+
+def cache_root() -> Path:
+    """The folder that holds compiled kernels. `BOOMBUST_CACHE` overrides it."""
+    return Path(os.environ.get("BOOMBUST_CACHE") or platformdirs.user_cache_dir("boombust"))
+
+
+@functools.cache
+def _source(module: str) -> str:
+    path = _ROOT.joinpath(*module.split("."))
+    file = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+    return file.read_text(encoding="utf-8")
+
+
+@functools.cache
+def _cache_folder(*modules: str) -> str | None:
+    """None where nothing is writable, or where the code is not ours and may change unseen."""
+    if not all(module.startswith("models.") for module in modules):
+        return None
+    seen, waiting = set(), list(modules)
+    while waiting:
+        if (module := waiting.pop()) not in seen:
+            seen.add(module)
+            waiting += _IMPORT.findall(_source(module))
+    digest = hashlib.sha256("".join(map(_source, sorted(seen))).encode()).hexdigest()
+    folder = cache_root() / digest[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return str(folder)
+
+
+def cached(build: Callable[[bool], Any], *modules: str) -> Any:
+    """Call `build(cache)` with numba's cache pointed at the folder for `modules`."""
+    folder = _cache_folder(*modules)
+    with _configuring:
+        config: Any = numba.config
+        config.reload_config()
+        theirs, config.CACHE_DIR = config.CACHE_DIR, folder or ""
+        try:
+            return build(folder is not None)
+        finally:
+            config.CACHE_DIR = theirs
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile on first use and cache. Serial and free of the GIL, so threads can share it."""
+    return cached(
+        lambda cache: numba.njit(cache=cache, nogil=True, error_model="numpy")(function),
+        function.__module__,
+    )
+
+
+def inline(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Plain Python that kernels may call. It is inlined, so the calling loop still vectorises."""
+    return register_jitable(forceinline=True, error_model="numpy")(function)

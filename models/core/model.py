@@ -1,0 +1,80 @@
+"""The model contract: one class holds a model's parameters, words, presets and source."""
+
+import functools
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Self
+
+import param
+
+from models.core.errors import InputError, check_choice, shown
+from models.core.parameters import Field
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A named setting worth seeing. Parameters that it leaves out take their defaults."""
+
+    name: str
+    values: Mapping[str, Any] = field(default_factory=dict)
+    start: tuple[float, ...] | None = None
+
+
+class Model(param.Parameterized):
+    """Base of every model. Parameters may be given by position, in the order declared."""
+
+    title: ClassVar[str] = ""
+    #: One or two sentences on the biology.
+    story: ClassVar[str] = ""
+    citation: ClassVar[str] = ""
+    presets: ClassVar[tuple[Preset, ...]] = ()
+
+    def __init__(self, *args: Any, **values: Any) -> None:
+        names, kind = list(self.fields()), type(self).__name__
+        if len(args) > len(names):
+            raise InputError(
+                f"{kind} got {len(args)} values but takes {len(names)}: {', '.join(names)}."
+            )
+        for name, value in zip(names, args, strict=False):
+            if name in values:
+                raise InputError(f"{kind} got {name} twice. Give it by position or by name.")
+            values[name] = value
+        for name in values:
+            check_choice(f"{kind} parameter", name, names)
+        super().__init__(**values)
+        self.validate()
+
+    @classmethod
+    @functools.lru_cache(maxsize=256)
+    def fields(cls) -> dict[str, Any]:
+        """The declared parameters by name, in order."""
+        declared = cls.param.objects(instance=False).items()
+        return {name: p for name, p in declared if isinstance(p, Field)}
+
+    def values(self) -> dict[str, Any]:
+        """The current value of every parameter."""
+        return {name: getattr(self, name) for name in self.fields()}
+
+    def validate(self) -> None:
+        """Refuse values that are valid alone but not together."""
+
+    def in_use(self) -> tuple[str, ...]:
+        """The parameters that have an effect with the present choices."""
+        return tuple(self.fields())
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some parameters changed."""
+        return type(self)(**(self.values() | changes))
+
+    @property
+    def identity(self) -> Hashable:
+        """Equal for two models exactly when they compute the same things."""
+        return type(self), tuple(getattr(v, "identity", v) for v in self.values().values())
+
+    def __repr__(self) -> str:
+        """The Python that builds this model."""
+        values = {name: getattr(self, name) for name in self.in_use()}
+        parts = (f"{k}={shown(v) if isinstance(v, float) else repr(v)}" for k, v in values.items())
+        return f"{type(self).__name__}({', '.join(parts)})"
+
+    __str__ = __repr__

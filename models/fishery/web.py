@@ -1,0 +1,153 @@
+"""A food web: who eats whom, and the rates that follow from it."""
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from models.core.errors import InputError, check_count, check_number, shown
+from models.core.results import Bools, Floats
+from models.fishery.dynamics import BURN_IN_DAYS, BurnIn, Rates, burn_in, derivative
+from models.fishery.niche import all_fed, connected, draw_web, trophic_levels
+
+MAX_SPECIES = 200
+FISH_LEVEL = 3 - 1e-9
+#: A generated web must keep this many species through the burn-in.
+MIN_SURVIVORS = 20
+_MASS_RATIO = 100.0
+
+
+class FoodWeb:
+    """An unchangeable web. `prey[i]` lists what species i eats; a producer eats nothing.
+
+    By default every species starts at biomass 0.5, and those at trophic level 3 or above are
+    fish. `fish` is one flag a species.
+    """
+
+    def __init__(
+        self,
+        prey: Sequence[Sequence[int]],
+        fish: ArrayLike | None = None,
+        biomass: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+    ) -> None:
+        #: eats[i, j] is true where i eats j.
+        self.eats = _links(prey)
+        count = len(self.eats)
+        self.prey = tuple(tuple(map(int, np.flatnonzero(row))) for row in self.eats)
+        self.producer: Bools = self.eats.sum(axis=1) == 0
+        self.names = tuple(
+            map(str, _each("names", range(count) if names is None else names, count))
+        )
+        if len(hungry := np.flatnonzero(~all_fed(self.eats, self.producer))):
+            raise InputError(
+                f"Species {self.names[hungry[0]]} has no chain of prey that leads to a producer. "
+                "Give it such a prey, or no prey at all to make it a producer."
+            )
+        self.trophic_level = trophic_levels(self.eats)
+        self.fish = self.trophic_level >= FISH_LEVEL if fish is None else self._flags(fish)
+        amounts = _each("biomass", [0.5] * count if biomass is None else biomass, count)
+        self.biomass = np.array(
+            [check_number(f"biomass[{i}]", b, 0, 1000) for i, b in enumerate(amounts)]
+        )
+        scaled = np.where(self.fish, 0.88, 0.314) * _MASS_RATIO ** (-(self.trophic_level - 1) / 4)
+        self.metabolic_rate = np.where(self.producer, 0.0, scaled)
+        self._origin = ""
+        for array in (
+            self.eats,
+            self.producer,
+            self.trophic_level,
+            self.fish,
+            self.biomass,
+            self.metabolic_rate,
+        ):
+            array.flags.writeable = False
+
+    def _flags(self, fish: ArrayLike) -> Bools:
+        flags = _each("fish", fish, len(self))
+        for i, flag in enumerate(flags):
+            if flag not in (0, 1):
+                raise InputError(f"fish[{i}] = {shown(flag)} is not a flag. Use True or False.")
+            if flag and self.producer[i]:
+                raise InputError(f"Species {self.names[i]} eats nothing, so it cannot be a fish.")
+        return np.array(flags, dtype=bool)
+
+    @classmethod
+    def niche(cls, seed: int = 0, viable: bool = False) -> Self:
+        """A 30-species web from the niche model.
+
+        With `viable`, drawing goes on until a web passes the published filter (see `is_viable`).
+        """
+        seed = check_count("seed", seed, 0, 2**32 - 1)
+        random = np.random.default_rng(seed)
+        while True:
+            eats = draw_web(random)
+            fish = (trophic_levels(eats) >= FISH_LEVEL) & (random.random(len(eats)) < 0.6)
+            prey = [np.flatnonzero(row).tolist() for row in eats]
+            web = cls(prey, fish, random.uniform(0.05, 1, len(eats)))
+            if not viable or web.is_viable():
+                web._origin = f"FoodWeb.niche(seed={seed}{', viable=True' if viable else ''})"
+                return web
+
+    def is_viable(self) -> bool:
+        """Whether 20 species and a fish survive the burn-in, in one web that producers feed."""
+        alive = self.burn_in.biomass > 0
+        left = self.eats[alive][:, alive]
+        return bool(
+            alive.sum() >= MIN_SURVIVORS
+            and self.fish[alive].any()
+            and connected(left)
+            and all_fed(left, self.producer[alive]).all()
+        )
+
+    @cached_property
+    def rates(self) -> Rates:
+        """The web in the form that the kernels take."""
+        return Rates.of(self.eats, self.metabolic_rate, np.where(self.fish, 4.0, 8.0))
+
+    @cached_property
+    def burn_in(self) -> BurnIn:
+        """4000 days without fishing."""
+        return burn_in(self.rates, self.biomass, BURN_IN_DAYS)
+
+    def growth(self, biomass: ArrayLike) -> Floats:
+        """dB/dt for each species, without fishing."""
+        return derivative(self.rates, np.array(_each("biomass", biomass, len(self)), dtype=float))
+
+    @property
+    def identity(self) -> Hashable:
+        return self.prey, self.fish.tobytes(), self.biomass.tobytes(), self.names
+
+    def __len__(self) -> int:
+        return len(self.eats)
+
+    def __repr__(self) -> str:
+        prey = [list(row) for row in self.prey]
+        return (
+            self._origin
+            or f"FoodWeb(prey={prey}, fish={self.fish.tolist()}, biomass={self.biomass.tolist()})"
+        )
+
+
+def _each(name: str, values: object, count: int) -> list[object]:
+    given = np.asarray(values, dtype=object)
+    if given.shape != (count,):
+        raise InputError(
+            f"{name} = {shown(values)} does not fit. Give one for each of the {count} species."
+        )
+    return list(given)
+
+
+def _links(prey: Sequence[Sequence[int]]) -> Bools:
+    if not hasattr(prey, "__len__"):
+        raise InputError(f"prey = {shown(prey)} is not a list. Give one list of prey a species.")
+    count = check_count("The number of species", len(prey), 1, MAX_SPECIES)
+    eats = np.zeros((count, count), dtype=bool)
+    for i, diet in enumerate(prey):
+        if not hasattr(diet, "__iter__"):
+            raise InputError(f"prey[{i}] = {shown(diet)} is not a list. Give a list of species.")
+        for j in diet:
+            eats[i, check_count(f"A prey of species {i}", j, 0, count - 1)] = True
+    return eats

@@ -1,0 +1,1 @@
+"""Models with space: patches, lattices and moving habitats."""

@@ -1,0 +1,147 @@
+"""The running state of a landscape, and the kernel that advances it."""
+
+import numpy as np
+
+from models.analysis.invasion import underflowed
+from models.core.compiling import inline, kernel
+from models.core.errors import check_count, check_number
+from models.core.map import Map
+from models.core.results import Bools, Floats, Ints, Outcome
+from models.core.stepping import advance, flushed, scratch_for
+
+_NOBODY = np.empty((0, 2), dtype=np.int64)
+
+
+class Lattice:
+    """Densities on a lattice. Unlike a result it changes: `advance` moves it on in place."""
+
+    def __init__(self, local: Map, habitable: Bools, boundary: str) -> None:
+        self.local, self.boundary, self.generation = local, boundary, 0
+        self.size = len(habitable)
+        # A row holds both species, so it is one batch of lanes. Its width fills whole vectors.
+        self._state = np.zeros((self.size, 2, -(-self.size // 8) * 8))
+        self.set_habitat(habitable)
+
+    @property
+    def hosts(self) -> Floats:
+        return self._state[:, 0, : self.size]
+
+    @property
+    def parasitoids(self) -> Floats:
+        return self._state[:, 1, : self.size]
+
+    def set_habitat(self, habitable: Bools) -> None:
+        """Change which patches are habitable. Those that are not lose their inhabitants."""
+        self.habitable = habitable
+        self.hosts[~habitable] = self.parasitoids[~habitable] = 0.0
+        exits = np.full(habitable.shape, 4)
+        if self.boundary == "reflecting":
+            around = np.pad(habitable, 1).astype(int)
+            exits = around[:-2, 1:-1] + around[2:, 1:-1] + around[1:-1, :-2] + around[1:-1, 2:]
+        self._exits = np.where(habitable, exits, -1).astype(np.float32)
+
+    def advance(
+        self, generations: int, migration: float, watch: Ints = _NOBODY
+    ) -> tuple[Floats, Floats]:
+        """Run on. Gives the mean densities (generations, 2), and those of the `watch` patches."""
+        generations = check_count("generations", generations, 0, 1_000_000)
+        migration = check_number("migration", migration, 0, 0.5)
+        if watch.size and not 0 <= watch.min() <= watch.max() < self.size:
+            raise IndexError(f"A watched patch lies outside the lattice of size {self.size}.")
+        p = np.repeat(self.local.lanes(), self._state.shape[2], axis=1)
+        totals, watched = np.empty((generations, 2)), np.empty((generations, len(watch), 2))
+        wraps = self.boundary == "periodic"
+        _run(
+            self.local.program(),
+            self._state,
+            p,
+            self._exits,
+            wraps,
+            migration,
+            totals,
+            watch,
+            watched,
+        )
+        self.generation += generations
+        return totals / max(1, self.habitable.sum()), watched
+
+    def outcome(self) -> Outcome:
+        """Whether the densities are still the model's own."""
+        peaks = np.array([[self.hosts.max()], [self.parasitoids.max()]])
+        if not (np.isfinite(peaks).all() and min(self.hosts.min(), self.parasitoids.min()) >= 0):
+            return Outcome.ESCAPED
+        # Where edges swallow migrants, a species can be truly lost although its local rule grows.
+        closed = self.boundary == "reflecting"
+        if (
+            closed
+            and underflowed(self.local.program(), np.ones((2, 1)), peaks, self.local.lanes())[0]
+        ):
+            return Outcome.UNDERFLOWED
+        return Outcome.COMPLETED
+
+
+@inline
+def _breed(
+    program: Floats,
+    row: Floats,
+    p: Floats,
+    scratch: Floats,
+    exits: Floats,
+    wraps: bool,
+    out: Floats,
+) -> None:
+    """Run the local rule on one row, and copy it to `out` between two edge cells."""
+    size = len(exits)
+    advance(program, row, p, scratch)
+    for v in range(2):
+        for i in range(size):
+            out[v, i + 1] = row[v, i] if exits[i] >= 0 else 0.0
+        out[v, 0] = out[v, size] if wraps else 0.0
+        out[v, size + 1] = out[v, 1] if wraps else 0.0
+
+
+@kernel
+def _run(
+    program: Floats,
+    state: Floats,
+    p: Floats,
+    exits: Floats,
+    wraps: bool,
+    migration: float,
+    totals: Floats,
+    watch: Ints,
+    watched: Floats,
+) -> None:
+    """One sweep a generation, holding only the three bred rows that migration needs.
+
+    `exits` counts the directions in which movers leave a patch, and is -1 where none can live.
+    """
+    size, share = len(state), migration / 4
+    scratch, sums = scratch_for(program, state.shape[2]), np.empty((2, size))
+    # Rows 0 to 2 take turns. Rows 3 and 4 hold the first and last, and row 5 stays empty.
+    bred = np.zeros((6, 2, size + 2))
+    for t in range(len(totals)):
+        sums[:] = 0.0
+        _breed(program, state[0], p, scratch, exits[0], wraps, bred[3])
+        _breed(program, state[size - 1], p, scratch, exits[size - 1], wraps, bred[4])
+        up, here = (4 if wraps else 5), 3
+        for r in range(size):
+            down = r % 3 if r < size - 2 else 4 if r == size - 2 else 3 if wraps else 5
+            if r < size - 2:
+                _breed(program, state[r + 1], p, scratch, exits[r + 1], wraps, bred[down])
+            for v in range(2):
+                for i in range(size):
+                    around = bred[up, v, i + 1] + bred[down, v, i + 1]
+                    around += bred[here, v, i] + bred[here, v, i + 2]
+                    value = bred[here, v, i + 1] * (1 - share * exits[r, i]) + share * around
+                    value = flushed(value) if exits[r, i] >= 0 else 0.0
+                    state[r, v, i] = value
+                    sums[v, i] += value
+            up, here = here, down
+        for v in range(2):
+            total = 0.0
+            for i in range(size):
+                total += sums[v, i]
+            totals[t, v] = total
+            for k in range(len(watch)):
+                watched[t, k, v] = state[watch[k, 0], v, watch[k, 1]]

@@ -1,0 +1,117 @@
+"""Every lab, tab, preset and control, driven to its ends."""
+
+import csv
+
+import pytest
+
+from app.labs import TITLES, open_lab
+from models.maps import CATALOGUE
+from tests.app.driving import Driven
+
+PAGES = [f"lab={lab}&tab={tab}" for lab in TITLES for tab in open_lab({"lab": lab}).tabs]
+MAPS = [f"model={name}" for name in CATALOGUE if name != "Beddington"]
+
+
+@pytest.mark.parametrize("query", PAGES + MAPS)
+def test_each_control_at_its_ends_gives_a_picture_or_a_message(query):
+    visit = Driven(query)
+    home = visit.lab.state
+    for key, spec in visit.controls().items():
+        ends = {
+            "slider": [spec.get("min"), spec.get("max")],
+            "toggle": ["0", "1"],
+            "select": [value for value, _ in spec.get("options", [])][-3:],
+        }.get(spec["type"], [])
+        for end in ends:
+            visit.set(**{key: end})
+            for card in visit.cards.shown:
+                drawn = [r for p in card.view.pictures for r in p.figure.renderers if r.visible]
+                assert drawn or card.view.note or card.view.rows or card.problem, (
+                    key,
+                    end,
+                    card.view.key,
+                )
+        visit.lab.state = home
+        visit.lab.change({})
+        visit.settle()
+
+
+@pytest.mark.parametrize("query", [f"lab={lab}" for lab in TITLES] + MAPS)
+def test_each_preset_applies_and_its_link_restores_it(query):
+    visit = Driven(query)
+    for name, values in visit.lab.presets().items():
+        visit.send("preset", name)
+        assert visit.lab.is_at(values) and not any(card.problem for card in visit.cards.shown)
+        again = Driven(visit.lab.link())
+        assert again.lab.state.values == visit.lab.state.values and not again.lab.notices
+
+
+@pytest.mark.parametrize("query", [*PAGES, "model=Logistic", "model=HostParasitoid"])
+def test_each_view_exports_its_data_and_python_that_runs(query, capsys):
+    visit = Driven(query)
+    for card in visit.cards.shown:
+        lines = visit.export("csv", card.view.key).splitlines()
+        header, *rows = csv.reader(line for line in lines if not line.startswith("#"))
+        assert lines[2].endswith(visit.lab.link().replace(",", ";"))
+        assert rows and {len(row) for row in rows} == {len(header)}
+        exec(visit.export("python", card.view.key), {})
+        assert capsys.readouterr().out
+
+
+def test_only_the_open_tab_computes():
+    assert set(Driven("tab=delay").cards.all) == {"verdict", "delay", "series"}
+    assert set(Driven("lab=landscape").cards.all) == {"lattice", "trace"}
+
+
+def test_moving_the_swept_parameter_moves_only_the_marker():
+    visit = Driven("sweep=r")
+    before = visit.result("orbits")
+    assert visit.set(r=3).result("orbits") is before
+    assert visit.view("orbits").chart.figure.renderers[-1].data_source.data["x"] == [3]
+
+
+def test_the_orbit_diagram_keeps_to_the_values_that_do_not_escape():
+    visit = Driven("model=Logistic&r=4.5")
+    assert "Escaped" in [entry["label"] for entry in visit.view("orbits").chart.legend]
+    assert visit.view("orbits").chart.window[3] < 1.1
+
+
+def test_a_refused_value_changes_nothing_and_is_explained():
+    visit = Driven("r=1.5").set(r="99")
+    assert visit.lab.model.r == 1.5 and "from 0 to 10" in visit.controls()["r"]["problem"]
+
+
+def test_a_tie_takes_its_slider_away():
+    visit = Driven().set(tie="alpha", tie_to="r", tie_factor=2, r=1.25)
+    assert visit.lab.model.alpha == 2.5 and "alpha" not in visit.controls()
+    assert visit.set(tie="").lab.model.alpha == 2.5
+
+
+def test_migration_acts_on_the_running_lattice_and_its_link_replays_it():
+    visit = Driven("lab=landscape&size=24&migration=0.1&generation=40&playing=0")
+    visit.set(migration=0.2).set(migration=0.4).send("press", "step").send("press", "step")
+    lattice = visit.lab.landscape.lattice()
+    lattice.advance(40, 0.1)
+    lattice.advance(2, 0.4)
+    for seen in (visit, Driven(visit.lab.link())):
+        assert (seen.result("lattice").densities[0] == lattice.hosts).all()
+    assert visit.set(eta=0.1).result("lattice").generation == 0
+
+
+@pytest.mark.parametrize(
+    ("preset", "mean"),
+    [("Speckle", 0.58), ("Landscape-wide outbreaks", 1.23), ("Spiral waves", 0.62)],
+)
+def test_landscape_presets_open_in_their_regime(preset, mean):
+    frame = Driven("lab=landscape").send("preset", preset).result("trace")
+    assert frame.means[:, 0].mean() == pytest.approx(mean, abs=0.06)
+
+
+def test_the_fishery_opens_where_both_quotas_matter():
+    visit = Driven("lab=fishery")
+    left = [
+        visit.send("preset", name).result("stocks").policy.biomass_left[[27, 13]]
+        for name in ("Open access", "Target quota", "Both quotas")
+    ]
+    assert left[1][0] > left[0][0] + 0.15 and left[2][1] > left[1][1] + 0.3
+    assert "changes nothing" in visit.set(esc_target=0.2, esc_bycatch=0).view("summary").note

@@ -1,0 +1,177 @@
+"""A real server and a real Chromium, shared by the browser tests and the benchmark."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
+
+ROOT = Path(__file__).parents[2]
+BIN = Path(sys.executable).parent
+CHROMIUM = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+NO_CHROMIUM = "Chromium is not on PATH. Install it, on Debian with: apt-get install chromium"
+
+
+@contextmanager
+def serving(command=(BIN / "panel", "serve", "app"), cwd=ROOT, **environment):
+    """Yields the address of a server on loopback. Its log must end free of tracebacks."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    options = [
+        "--port",
+        str(port),
+        "--address",
+        "127.0.0.1",
+        "--allow-websocket-origin",
+        f"127.0.0.1:{port}",
+    ]
+    with tempfile.TemporaryFile("w+") as log:
+        server = subprocess.Popen(
+            [*command, *options], cwd=cwd, env=os.environ | environment, stdout=log, stderr=log
+        )
+        try:
+            deadline = time.monotonic() + 120
+            while server.poll() is None and time.monotonic() < deadline:
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.05)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            server.terminate()
+            server.wait(30)
+            log.seek(0)
+            text = log.read()
+            assert "Traceback" not in text, text[-6000:]
+
+
+def launch(playwright):
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    return playwright.chromium.launch(executable_path=CHROMIUM, args=quiet)
+
+
+class Visitor:
+    """One tab. It notes console errors and any request to another host."""
+
+    def __init__(self, browser, address, width=1366, height=768, **options):
+        self.address, self.faults = address, []
+        self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        self.page = page = self.context.new_page()
+        page.set_default_timeout(120_000)
+        page.on("console", lambda m: m.type in ("error", "warning") and self.faults.append(m.text))
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on(
+            "request",
+            lambda r: r.url.startswith((address, "data:", "blob:")) or self.faults.append(r.url),
+        )
+
+    def open(self, query=""):
+        self.page.goto(f"{self.address}/app?{query}")
+        return self.settle()
+
+    def settle(self):
+        self.page.wait_for_selector(".page:not([data-busy]):not(:has(.slot:not(.ready)))")
+        self.page.evaluate(
+            "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+        )
+        return self
+
+    def control(self, key, part):
+        return self.page.locator(f'.control[data-key="{key}"] {part}').first
+
+    def value(self, key):
+        return self.control(key, ".box").input_value()
+
+    def type(self, key, text):
+        self.control(key, ".box").fill(text)
+        self.control(key, ".box").press("Enter")
+        return self.settle()
+
+    def choose(self, key, value):
+        self.control(key, "select").select_option(value)
+        return self.settle()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).first.click()
+        return self.settle()
+
+    def drag(self, key, to, steps=25):
+        """Drag a slider's thumb to the share `to` of its track."""
+        slider = self.control(key, "[type=range]")
+        box = slider.bounding_box()
+        at = slider.evaluate("(s) => (s.value - s.min) / (s.max - s.min)")
+        start, end = (
+            (box["x"] + 8 + share * (box["width"] - 16), box["y"] + box["height"] / 2)
+            for share in (at, to)
+        )
+        return self.stroke(start, end, steps)
+
+    def stroke(self, start, end, steps=8):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=steps)
+        self.page.mouse.up()
+        return self.settle()
+
+    def card(self, view):
+        return self.page.locator(f'.card[data-view="{view}"]')
+
+    def plot(self, view, expression, argument=None, index=0):
+        """Evaluate JavaScript in which `plot` is the Bokeh view of one of a card's plots."""
+        figure = self.card(view).locator(".slot").nth(index).get_attribute("data-figure")
+        script = (
+            f"([id, argument]) => ((plot) => {expression})"
+            "(Bokeh.index.query_one((view) => view.model.id === id))"
+        )
+        return self.page.evaluate(script, [figure, argument])
+
+    def window(self, view):
+        return self.plot(
+            view, "['x_range', 'y_range'].flatMap((r) => [plot.model[r].start, plot.model[r].end])"
+        )
+
+    def drawn(self, view, column, layer=0):
+        layers = "plot.model.renderers.filter((r) => r.visible)"
+        return self.plot(view, f"Array.from({layers}.at({layer}).data_source.data.{column})")
+
+    def pixel(self, view, x, y):
+        self.card(view).scroll_into_view_if_needed()
+        box = "plot.el.getBoundingClientRect()"
+        scales = (
+            "plot.frame.x_scale.compute(argument[0])",
+            "plot.frame.y_scale.compute(argument[1])",
+        )
+        return self.plot(view, f"[{box}.left + {scales[0]}, {box}.top + {scales[1]}]", [x, y])
+
+    def _changing_the_link(self, act):
+        self.page.wait_for_timeout(450)
+        before = self.page.url
+        act()
+        self.page.wait_for_url(lambda url: url != before)
+        return self.settle()
+
+    def click(self, view, x, y):
+        return self._changing_the_link(lambda: self.page.mouse.click(*self.pixel(view, x, y)))
+
+    def zoom(self, view, x0, x1, y0, y1):
+        return self._changing_the_link(
+            lambda: self.stroke(self.pixel(view, x0, y1), self.pixel(view, x1, y0))
+        )
+
+    def link(self):
+        self.page.wait_for_timeout(450)  # the address follows the state after a pause
+        return dict(parse_qsl(urlsplit(self.page.url).query))
+
+    def save(self, view, item):
+        self.card(view).locator(".menu summary").click()
+        with self.page.expect_download() as download:
+            self.card(view).get_by_role("button", name=item).click()
+        return Path(download.value.path()).read_bytes()

@@ -1,0 +1,55 @@
+import re
+
+from playwright.sync_api import expect
+
+from app.plots.food_web import positions
+from models import Fishery, FoodWeb
+from models.fishery.fishery import bycatches
+
+
+def generation(user):
+    return int(re.sub(r"\D", "", user.card("lattice").locator(".note strong").inner_text()))
+
+
+def test_the_landscape_plays_pauses_steps_and_replays(visit):
+    user = visit("lab=landscape")
+    expect(user.card("lattice")).to_contain_text(
+        re.compile(r"Generation 2,0[1-9]\d"), timeout=60_000
+    )
+    user.drag("migration", 0.4).press("Pause")
+    paused = generation(user)
+    assert paused > 2010 and generation(user.press("Step").press("Skip 1000")) == paused + 1001
+    picture = user.drawn("lattice", "image[0]")
+    assert "history" in user.link()
+    user.page.reload()
+    assert user.settle().drawn("lattice", "image[0]") == picture
+    assert user.choose("show", "parasitoids").drawn("lattice", "image[0]") != picture
+    assert generation(user.press("Reset")) == 0
+    assert b"<image" in user.save("lattice", "Save figure as SVG")
+
+
+def test_long_work_shows_progress_and_can_be_stopped(visit):
+    user = visit("lab=landscape&size=16&playing=0")
+    user.page.goto(f"{user.address}/app?lab=landscape&size=512&generation=90000&playing=0")
+    expect(user.card("lattice").locator("progress")).to_be_visible(timeout=60_000)
+    expect(user.card("lattice")).to_contain_text("Generation", timeout=60_000)
+    assert 0 < generation(user.press("Stop")) < 90_000
+    assert int(user.link()["generation"]) == generation(user)
+
+
+def test_the_fishery_follows_its_sliders_and_clicks(visit):
+    user = visit("lab=fishery").drag("esc_target", 0.6)
+    web = FoodWeb.niche(5, viable=True)
+    other = bycatches(web, 27)[0]
+    user.choose("choosing", "bycatch").click("web", *positions(web)[other])
+    run = Fishery(web, 27, other, esc_target=float(user.value("esc_target"))).run()
+    assert user.link()["bycatch"] == str(other)
+    assert user.drawn("stocks", "y", -1) == (run.biomass[:, 27] / run.biomass[0, 27]).tolist()
+    user.page.mouse.click(*user.pixel("web", *positions(web)[0]))
+    expect(user.card("web")).to_contain_text("cannot be the bycatch")
+    assert b"Trophic level" in user.save("web", "Save figure as SVG")
+    expect(user.press("The fishers").card("earnings")).to_contain_text(
+        f"({run.days_fished[0, 0]} d)"
+    )
+    expect(user.press("Before fishing").card("webs")).to_contain_text("22 after the burn-in")
+    assert user.press("Another web").link()["seed"] == "6"
