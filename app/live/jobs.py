@@ -47,10 +47,16 @@ def _identity(value: Any) -> Hashable:
 
 
 class Job:
-    """A call to make on a worker thread. Equal jobs have equal keys."""
+    """A call to make on a worker thread. Equal jobs have equal keys.
 
-    def __init__(self, function: Callable[..., Any], *args: Any, shared: bool = True) -> None:
-        self.function, self.args, self.shared = function, args, shared
+    A job that is not `shared` is never cached. One that is less urgent than its neighbours can
+    start `after` some seconds, so that they reach the screen first.
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], *args: Any, shared: bool = True, after: float = 0.0
+    ) -> None:
+        self.function, self.args, self.shared, self.after = function, args, shared, after
         self.key = function, _identity(args)
 
 
@@ -115,7 +121,14 @@ class Latest:
     def submit(self, job: Job) -> None:
         if self._wanted is None or self._wanted.key != job.key:
             self._wanted = job
+            if job.after and not self._in_flight:
+                self._in_flight = True
+                self._loop.soon(self._waited, job.after)
             self._proceed()
+
+    def _waited(self) -> None:
+        self._in_flight = False
+        self._proceed()
 
     def cancel(self) -> None:
         self._wanted = self._running = None

@@ -19,7 +19,7 @@ class SessionLoop:
 
     def __init__(self, document: Document) -> None:
         self._document: Any = document
-        self._context: Any = document.session_context
+        self._context = self._document.session_context
         self._loop: IOLoop = self._context.server_context.application_context.io_loop
 
     def soon(self, callback: Callable[[], None], delay: float = 0.0) -> None:
@@ -43,5 +43,7 @@ class SessionLoop:
             held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
             for connection in session._subscribed_connections if patches else ():
                 message = connection.protocol.create("PATCH-DOC", patches)
+                if connection._socket.ws_connection is not None:
+                    connection._socket.set_nodelay(True)  # or a message's last frames wait 40 ms
                 session._pending_writes.append(connection._socket.send_message(message))
             document.unhold()

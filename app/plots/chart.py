@@ -119,6 +119,7 @@ class Chart(Picture):
         self._drawn: list[Any] = []
         self._legend: list[dict[str, Any]] = []
         self._log = (False, False)
+        self._marker: Any = None
         self._fitted: list[Interval | None] = [None, None]
 
     @contextmanager
@@ -239,6 +240,16 @@ class Chart(Picture):
         glyph = bk.VSpan if "x" in at else bk.HSpan
         self.layer(name, glyph, _columns(**at), line_color=colour, line_dash=dash, line_width=width)
         self.key(label, colour, dash)
+
+    def mark(self, x: float) -> None:
+        """A line at a parameter's present value. It has its own canvas, so it moves cheaply."""
+        if self._marker is None:
+            self._marker = bk.Span(
+                dimension="height", level="overlay", line_color=palette.CURRENT, line_width=1.5
+            )
+            self.figure.add_layout(self._marker)
+        self._marker.location = x
+        self.key("Current value", palette.CURRENT, "solid")
 
     def bands(
         self,

@@ -75,5 +75,5 @@ def draw_exponents(
             "Lyapunov exponent (chaos above 0)",
             width=1.2,
         )
-        chart.rule("current", palette.CURRENT, x=current)
+        chart.mark(current)
         chart.fit(span, (low, high), exact=(True, False))

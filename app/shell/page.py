@@ -6,7 +6,6 @@ again. So all but the plots is plain HTML, drawn by the scripts in `web/` from J
 
 from pathlib import Path
 
-import param
 from panel.custom import Children, JSComponent
 
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
@@ -15,14 +14,9 @@ LOGO = (ASSETS / "logo.svg").read_text(encoding="utf-8").strip()
 _SCRIPTS = ("dom", "controls", "plots", "export", "cards", "page")
 
 
-class Page(JSComponent):
-    """Its parts change at different rates, so each is sent on its own."""
+class Dashboard(JSComponent):
+    """All but the plots travels as messages: setting a parameter makes Panel walk every plot."""
 
-    #: Navigation, the question and the equations.
-    frame = param.String("{}")
-    #: Controls, presets, tabs, notices and the link.
-    panel = param.String("{}")
-    cards = param.String("[]")
     figures = Children()
 
     _render_policy = "manual"

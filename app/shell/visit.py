@@ -13,7 +13,7 @@ from app.live.session_loop import SessionLoop
 from app.shell.cards import Card, Cards
 from app.shell.controls import Button, describe
 from app.shell.export import as_csv, as_script
-from app.shell.page import LOGO, THEME, Page
+from app.shell.page import LOGO, THEME, Dashboard
 from app.shell.state import Typed
 from app.shell.typeset import typeset
 
@@ -25,9 +25,12 @@ class Visit:
 
     def __init__(self, loop: Loop, query: Mapping[str, str]) -> None:
         self._answered = 0
+        #: What the browser shows, as JSON by part. It is sent only once the browser says hello.
+        self.parts: dict[str, str] = {}
+        self._greeted = self._answering = False
         self._panes: dict[Any, pn.pane.Bokeh] = {}
         self.lab = open_lab(query)
-        self.page = Page(sizing_mode="stretch_width", margin=0)
+        self.page = Dashboard(sizing_mode="stretch_width", margin=0)
         self.cards = Cards(self.lab, loop, self._publish_cards)
         self.lab.on_change = self._refresh
         self.page.on_msg(lambda event: loop.soon(partial(self.receive, event.data)))
@@ -35,9 +38,18 @@ class Visit:
 
     def receive(self, message: Mapping[str, Any]) -> None:
         """Act on a message. Every one is answered, so that the browser can send its next."""
+        self._answering = True  # one answer at the end, however many changes come of this
+        try:
+            self._act(message)
+        finally:
+            self._answered, self._answering = int(message.get("number", 0)), False
+            self._publish()
+
+    def _act(self, message: Mapping[str, Any]) -> None:
         lab, kind, key = self.lab, message.get("type"), str(message.get("key"))
-        self._answered = int(message.get("number", 0))
-        if kind == "set" and key in lab.state.fields:
+        if kind == "hello":
+            self._greeted, self.parts = True, {}
+        elif kind == "set" and key in lab.state.fields:
             lab.attempt({key: Typed(message.get("text"))})
         elif kind == "preset" and key in lab.presets():
             lab.attempt(lab.presets()[key])
@@ -49,7 +61,6 @@ class Visit:
             lab.notices = []
         elif key in self.cards.all:
             self._card_action(str(kind), self.cards.all[key])
-        self._publish()
 
     def _actions(self) -> set[str]:
         groups = [
@@ -98,6 +109,8 @@ class Visit:
         self._publish()
 
     def _publish(self) -> None:
+        if self._answering:
+            return
         lab = self.lab
         about = lab.about()
         controls = partial(describe, state=lab.state, problems=lab.problems)
@@ -122,15 +135,22 @@ class Visit:
             "folds": [[title, controls(keys)] for title, keys in lab.folds().items()],
             "interval": lab.frame_interval(),
         }
-        self.page.param.update(frame=_json(frame), panel=_json(panel))
-        self._publish_cards()
+        self._publish_cards(frame=frame, panel=panel)
 
-    def _publish_cards(self) -> None:
+    def _publish_cards(self, **parts: object) -> None:
+        if self._answering:
+            return
         figures = [p.figure for card in self.cards.shown for p in card.view.pictures]
         if new := [figure for figure in figures if figure not in self._panes]:
             self._panes |= {f: pn.pane.Bokeh(f, sizing_mode="stretch_both", margin=0) for f in new}
             self.page.figures = list(self._panes.values())
-        self.page.cards = _json(self.cards.describe())
+        texts = {
+            name: _json(part) for name, part in {**parts, "cards": self.cards.describe()}.items()
+        }
+        if news := {name: text for name, text in texts.items() if self.parts.get(name) != text}:
+            self.parts |= news
+            if self._greeted:
+                self.page._send_msg({"type": "show", **news})
 
 
 def serve() -> None:

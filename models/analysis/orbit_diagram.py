@@ -65,15 +65,16 @@ def orbit_diagram(
         )
     program, starts = model.program(), np.repeat(state[:, None], count, axis=1)
     kept, largest = np.empty((keep, len(state), count)), np.empty(count)
-    for first in range(0, count, BATCH):
-        batch = slice(first, first + BATCH)
+    for first in range(0, count, 2 * BATCH):
+        batch = slice(first, first + 2 * BATCH)
         x, here = starts[:, batch].copy(), p[:, batch].copy()
         if exponents:
             largest[batch] = run_with_exponent(program, x, here, transient, keep, kept, first)
         else:
             run_lanes(program, x, here, transient, kept, first)
     codes = outcomes_of(program, starts, kept, p)
-    kept[:, :, codes > 0] = largest[codes > 0] = math.nan
+    if codes.any():
+        kept[:, :, codes > 0] = largest[codes > 0] = math.nan
     return OrbitDiagram(
         parameter,
         np.array(values, dtype=float, ndmin=1),

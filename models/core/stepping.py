@@ -137,16 +137,14 @@ def _each_lane(
 
 
 def _hint(module: Any, branch: Any, accesses: list[Any]) -> None:
-    """Tell LLVM that lanes never overlap, and to work on two vectors at a time.
-
-    One vector's exponential is a long chain of waits, which a second one fills.
-    """
+    """Tell LLVM that lanes never overlap, and to work on eight at a time on any processor."""
     group, loop = (ir.MDValue(module, [], name=str(len(module.metadata))) for _ in range(2))
     group.descr = lambda text: text.append("distinct !{}\n")
     loop.operands = (
         loop,
         module.add_metadata(["llvm.loop.parallel_accesses", group]),
-        module.add_metadata(["llvm.loop.interleave.count", ir.IntType(32)(2)]),
+        module.add_metadata(["llvm.loop.vectorize.width", ir.IntType(32)(8)]),
+        module.add_metadata(["llvm.loop.interleave.count", ir.IntType(32)(1)]),
     )
     branch.set_metadata("llvm.loop", loop)
     for access in accesses:

@@ -55,27 +55,20 @@ def fma(context: Any, a: Any, b: Any, c: Any) -> Any:
 @inline
 def _split(x: float) -> tuple[float, float, float]:
     """(q, a, b) with exp(x) = (1 + q) a b. Two powers of 2 reach overflow and the subnormals."""
-    b = 2.0**-60 if x < 0.0 else 2.0
-    x = (710.0 if x > 710.0 else x) + 0.0  # the sum keeps LLVM from merging two cheap clamps
+    b = 2.0**-60 if _bits(x) < 0 else 2.0
     x = -746.0 if x < -746.0 else x
     rounded = fma(x, _LOG2E, _ROUNDER)
+    # Past the largest power of 2, r grows instead, and the polynomial overflows as it should.
+    rounded = _ROUNDER + 1024 if rounded > _ROUNDER + 1024 else rounded
     k = rounded - _ROUNDER
     r = fma(k, -_LN2_LOW, fma(k, -_LN2_HIGH, x))
-    # A Chebyshev fit of (expm1(r) - r) / r^2, in Estrin's order for a short chain of waits.
+    # A Chebyshev fit of (expm1(r) - r) / r^2. Its even and odd terms are summed side by side.
     r2 = r * r
-    r4 = r2 * r2
-    low = fma(
-        fma(0.008333333333330062, r, 0.04166666666662413),
-        r2,
-        fma(0.16666666666666669, r, 0.5000000000000001),
-    )
-    middle = fma(
-        fma(2.7557268459997064e-06, r, 2.4801521295954376e-05),
-        r2,
-        fma(0.00019841269863053618, r, 0.0013888888917213717),
-    )
-    high = fma(2.510038549551032e-08, r, 2.7620088445409746e-07)
-    q = fma(fma(fma(high, r4, middle), r4, low), r2, r)
+    even = fma(fma(2.7620088445409746e-07, r2, 2.4801521295954376e-05), r2, 0.0013888888917213717)
+    even = fma(fma(even, r2, 0.04166666666662413), r2, 0.5000000000000001)
+    odd = fma(fma(2.510038549551032e-08, r2, 2.7557268459997064e-06), r2, 0.00019841269863053618)
+    odd = fma(fma(odd, r2, 0.008333333333330062), r2, 0.16666666666666669)
+    q = fma(fma(odd, r, even), r2, r)
     return q, _from_bits((_bits(rounded) << 52) - _bits(b)), b
 
 

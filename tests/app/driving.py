@@ -46,7 +46,7 @@ class Driven(Visit):
         return self._export(kind, self.cards.all[key])["text"]
 
     def controls(self):
-        panel = json.loads(self.page.panel)
+        panel = json.loads(self.parts["panel"])
         groups = [panel["pickers"], panel["controls"], *(specs for _, specs in panel["folds"])]
-        groups += [card["controls"] for card in json.loads(self.page.cards)]
+        groups += [card["controls"] for card in json.loads(self.parts["cards"])]
         return {spec["key"]: spec for group in groups for spec in group}

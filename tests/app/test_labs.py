@@ -67,7 +67,7 @@ def test_moving_the_swept_parameter_moves_only_the_marker():
     visit = Driven("sweep=r")
     before = visit.result("orbits")
     assert visit.set(r=3).result("orbits") is before
-    assert visit.view("orbits").chart.figure.renderers[-1].data_source.data["x"] == [3]
+    assert visit.view("orbits").chart.figure.center[-1].location == 3
 
 
 def test_the_orbit_diagram_keeps_to_the_values_that_do_not_escape():

@@ -20,7 +20,7 @@ NO_CHROMIUM = "Chromium is not on PATH. Install it, on Debian with: apt-get inst
 
 
 @contextmanager
-def serving(command=(BIN / "panel", "serve", "app"), cwd=ROOT, **environment):
+def serving(command=(BIN / "panel", "serve", "app"), cwd=ROOT, pinned=False, **environment):
     """Yields the address of a server on loopback. Its log must end free of tracebacks."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -38,6 +38,8 @@ def serving(command=(BIN / "panel", "serve", "app"), cwd=ROOT, **environment):
             [*command, *options], cwd=cwd, env=os.environ | environment, stdout=log, stderr=log
         )
         try:
+            if pinned and hasattr(os, "sched_setaffinity"):
+                os.sched_setaffinity(server.pid, {min(os.sched_getaffinity(0))})
             deadline = time.monotonic() + 120
             while server.poll() is None and time.monotonic() < deadline:
                 with socket.socket() as probe:

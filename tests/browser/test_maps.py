@@ -44,7 +44,9 @@ def test_clicks_set_the_start_and_the_parameter(visit):
     )
     user.click("orbits", 0.4, 0.5)
     assert (
-        user.drawn("orbits", "x", -1) == [float(user.value("epsilon"))] == [approx(0.4, abs=0.01)]
+        user.plot("orbits", "plot.model.center.at(-1).location")
+        == float(user.value("epsilon"))
+        == approx(0.4, abs=0.01)
     )
     expect(user.card("verdict")).not_to_contain_text("equilibrium")
 

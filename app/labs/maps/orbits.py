@@ -84,7 +84,14 @@ class Orbits(View[MapLab]):
         # The swept parameter's own value plays no part, so moving its slider computes nothing.
         anywhere = model.replace(**{name: span[0]})
         return Job(
-            compute_orbits, anywhere, name, span, self.lab.start, variable, zoom and zoom[2:]
+            compute_orbits,
+            anywhere,
+            name,
+            span,
+            self.lab.start,
+            variable,
+            zoom and zoom[2:],
+            after=0.02,
         )
 
     def look(self) -> Hashable:
@@ -103,7 +110,7 @@ class Orbits(View[MapLab]):
         chart, now = self.chart, self.lab.model.value(name)
         with chart.drawing("", name_of(model.variables[variable])):
             add_orbits(chart, picture, palette.SPECIES[variable])
-            chart.rule("current", palette.CURRENT, "Current value", x=now)
+            chart.mark(now)
             chart.fit(span, picture.heights, exact=(True, True))
         draw_exponents(self._below, picture, words(model.axes()[name]), now, chart.window[:2])
         failed = np.mean(picture.outcomes != Outcome.COMPLETED) > 0.95
@@ -138,5 +145,6 @@ class Orbits(View[MapLab]):
         return (
             f"model = {self.lab.model!r}\nvalues = np.linspace({span[0]}, {span[1]}, {count})\n"
             f"diagram = orbit_diagram(model, {name!r}, values, start={start}, "
-            f"transient={transient}, keep={keep}, exponents=True)\nprint(diagram.states.shape, diagram.exponents)"
+            f"transient={transient}, keep={keep}, exponents=True)\n"
+            "print(diagram.states.shape, diagram.exponents)"
         )

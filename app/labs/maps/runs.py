@@ -148,7 +148,7 @@ class VerdictBanner(View[MapLab]):
         return []
 
     def job(self) -> Job:
-        return Job(verdict, self.lab.model, self.lab.start)
+        return Job(verdict, self.lab.model, self.lab.start, after=0.08)
 
     def draw(self, found: Verdict, *_: object) -> None:
         self.headline, self.note = found.headline, found.evidence[0].upper() + found.evidence[1:]

@@ -25,7 +25,8 @@ function card(spec, wire) {
   const stopped = el(".busy", {}, "Stopped early", button(".quiet", "Resume", ask("resume")))
   const head = el("header", {}, title, hint, controls, unzoom, menu)
   const rows = el(".rows", {tabindex: 0, role: "group"}, table)
-  const node = el("section.card", {"data-view": spec.key}, head, legend, area, rows, words, problem, busy, stopped)
+  const style = `--columns:${spec.size[0]};--rows:${spec.size[1]};--pictures:${spec.pictures.length}`
+  const node = el("section.card", {"data-view": spec.key, style}, head, legend, area, rows, words, problem, busy, stopped)
 
   const offers = ([pictures, zoomable]) => [
     ...(pictures ? [["png", "Save figure as PNG"], ["svg", "Save figure as SVG"]] : []),
@@ -42,10 +43,12 @@ function card(spec, wire) {
     area,
     spec: () => spec,
     update(next) {
+      const signature = JSON.stringify(next) + next.controls.map(({key}) => wire.waiting(key))
+      if (signature === node.signature) return
+      node.signature = signature
       spec = next
       const flags = {stale: spec.stale, working: spec.working, plotted: spec.pictures.length > 0, abreast: spec.abreast}
       for (const [name, on] of Object.entries({...flags, banner: !flags.plotted && !spec.size[1] && !spec.hint})) node.classList.toggle(name, on)
-      node.style.cssText = `--columns:${spec.size[0]};--rows:${spec.size[1]};--pictures:${spec.pictures.length}`
       for (const part of [area, rows]) part.ariaLabel = spec.title
       menu.firstChild.ariaLabel = menu.firstChild.title = `Export and more: ${spec.title}`
       hint.title = spec.hint

@@ -64,7 +64,7 @@ export function render({model}) {
   const tools = el(".tools", {},
     button(".quiet", "Copy link", () => copy(new URL(`?${panel.link}`, location.href).href, page)),
     button(".quiet", "◐", switchTheme, {"aria-label": "Switch between light and dark", title: "Light or dark"}))
-  const page = el(".page", {},
+  const page = el(".page", {hidden: ""},
     el("header.top", {}, part.brand, nav, tools), lost, notice,
     el("main", {},
       el(".intro", {}, question, part.presets),
@@ -75,7 +75,7 @@ export function render({model}) {
     for (const menu of page.querySelectorAll(".menu[open]")) menu.open = event.composedPath().includes(menu)
   })
 
-  let panel, cards = [], toastTimer, linkTimer
+  let panel, cards = [], toastTimer, linkTimer, prepareTimer, ticking, lastTick = 0
   function tell(text) {
     say(toast, text)
     clearTimeout(toastTimer)
@@ -84,8 +84,7 @@ export function render({model}) {
   const markBusy = () => page.toggleAttribute("data-busy", !wire.idle() || cards.some((spec) => spec.working))
   wire.onsend = markBusy
 
-  function showFrame() {
-    const frame = JSON.parse(model.frame)
+  function showFrame(frame) {
     const drawing = (tag, attributes, svg) => Object.assign(el(tag, attributes), {innerHTML: svg})
     fill(part.brand, frame.logo, (logo) => [drawing("span", {}, logo), el("b", {}, "Boombust")])
     fill(nav, frame.labs, (labs) => labs.map(([key, title]) => el("a", {href: `?lab=${key}`, "aria-current": key === frame.lab && "page"}, title)))
@@ -106,7 +105,7 @@ export function render({model}) {
   }
 
   function showPanel() {
-    panel = JSON.parse(model.panel)
+    page.hidden = false
     wire.answered(panel.answered)
     keep(part.presets, panel.presets, ([name]) => name, chip((key) => wire.send({type: "preset", key})))
     keep(part.tabs, panel.tabs.map(([key, title]) => [key, key === panel.tab, title]), ([key]) => key, chip((key) => wire.set("tab", key)))
@@ -118,11 +117,9 @@ export function render({model}) {
     notice.hidden = !panel.notices.length
     // Browsers limit how often the address may change.
     linkTimer ??= setTimeout(() => ((linkTimer = null), history.replaceState(null, "", `?${panel.link}`)), 350)
-    showCards()
   }
 
   function showCards() {
-    cards = JSON.parse(model.cards)
     keep(part.grid, cards, (spec) => spec.key, (spec) => card(spec, wire))
     markBusy()
     const figures = model.figures
@@ -130,9 +127,40 @@ export function render({model}) {
       const figure = model.get_child("figures")[figures.findIndex((f) => f.id === slot.dataset.figure)]
       if (figure) slot.append(figure)
     }
+    prepare()
   }
 
-  async function receive({type, key, name, text}) {
+  // A plot's view is built a moment after its element is placed.
+  function prepare() {
+    clearTimeout(prepareTimer)
+    for (const slot of part.grid.querySelectorAll(".slot:not(.ready):not(:empty)")) {
+      if (preparePlot(plotView(slot.dataset.figure))) slot.classList.add("ready")
+      else prepareTimer = setTimeout(prepare, 20)
+    }
+  }
+
+  // Frames are asked for from here, so a hidden or closed tab, or a slow laptop, asks for fewer.
+  function animate() {
+    if (ticking || !panel.interval || page.hasAttribute("data-busy")) return
+    ticking = true
+    const ask = (now) => {
+      ticking = false
+      lastTick = now
+      if (panel.interval) wire.send({type: "tick"})
+    }
+    setTimeout(() => requestAnimationFrame(ask), lastTick + 1000 * panel.interval - 8 - performance.now())
+  }
+
+  function show(news) {
+    if (news.frame) showFrame(JSON.parse(news.frame))
+    if (news.cards) cards = JSON.parse(news.cards)
+    if (news.panel) (panel = JSON.parse(news.panel)), showPanel()
+    showCards()
+    animate()
+  }
+
+  async function receive({type, key, name, text, ...news}) {
+    if (type === "show") return show(news)
     if (type === "refused") return tell(text)
     if (type === "csv") return download(new Blob([text], {type: "text/csv"}), `${name}.csv`)
     if (type === "python") return say(code, text), dialog.showModal()
@@ -141,29 +169,9 @@ export function render({model}) {
     download(type === "svg" ? svg : await rasterise(svg), `${name}.${type}`)
   }
 
-  // Frames are asked for from here, so a hidden or closed tab, or a slow laptop, asks for fewer.
-  let lastTick = 0
-  function animate(now) {
-    for (const slot of part.grid.querySelectorAll(".slot:not(.ready):not(:empty)")) {
-      const view = plotView(slot.dataset.figure)
-      if (view) preparePlot(view), slot.classList.toggle("ready", Boolean(view.prepared))
-    }
-    if (panel.interval && now - lastTick >= 1000 * panel.interval && !page.hasAttribute("data-busy")) {
-      lastTick = now
-      wire.send({type: "tick"})
-    }
-    requestAnimationFrame(animate)
-  }
-
-  // A message may change several parts, so wait until all of it has been applied.
-  model.on("frame", showFrame)
-  model.on("panel", () => queueMicrotask(showPanel))
-  model.on("cards", () => queueMicrotask(showCards))
   model.on("figures", showCards)
   model.on("msg:custom", receive)
   model.document.on_event("connection_lost", () => ((lost.hidden = false), page.classList.add("offline")))
-  showFrame()
-  showPanel()
-  requestAnimationFrame(animate)
+  wire.send({type: "hello"})
   return page
 }

@@ -7,9 +7,9 @@ function repaintPlots() {
   for (const view of Bokeh.index.query(isPlot)) view.request_repaint()
 }
 
+/** Returns whether the view was there to be prepared. */
 function preparePlot(view) {
-  if (view.prepared || !view.canvas_view) return
-  view.prepared = true
+  if (!view?.canvas_view) return false
   // A finger on a plot should scroll the page. Zooming is then in the card's menu.
   if (matchMedia("(pointer: coarse)").matches) {
     for (const tool of view.model.toolbar.tools) tool.setv({active: false}, {sync: false})
@@ -20,6 +20,7 @@ function preparePlot(view) {
     Object.defineProperty(view.canvas_view.primary.ctx, "imageSmoothingEnabled", {get: () => true, set() {}})
     view.request_repaint()
   }
+  return true
 }
 
 /** A plot as vector SVG in the light theme, drawn by a second view that nobody sees. */

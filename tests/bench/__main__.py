@@ -1,0 +1,13 @@
+"""`make bench`. Name parts to run only those."""
+
+import importlib
+import sys
+
+PARTS = ("orbits", "landscape", "fishery", "redraw", "start")
+
+for name in sys.argv[1:] or PARTS:
+    if name not in PARTS:
+        sys.exit(f"{name} is not a benchmark. Use any of: {', '.join(PARTS)}.")
+    part = importlib.import_module(f"tests.bench.{name}")
+    print(part.__doc__, flush=True)
+    part.main()

@@ -1,0 +1,73 @@
+"""From a slider move to the painted picture, in Chromium, with the server on one core"""
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+from tests.bench.timing import report
+from tests.browser.harness import BIN, Visitor, launch, serving
+
+# Resolves with the time from the next key press until every plot has painted new data.
+WATCH = """(ids) => {
+  const plots = [...Bokeh.index.query((v) => v.canvas_view && (!ids || ids.includes(v.model.id)))]
+  let pressed
+  document.addEventListener("keydown", () => (pressed = performance.now()), {once: true, capture: true})
+  window.redrawn = Promise.all(plots.map((plot) => new Promise((done) => {
+    const source = plot.model.renderers[0].data_source
+    const before = source.data
+    const stamp = JSON.stringify(Array.from(before.y))
+    const check = () => {
+      if (source.data.image ? source.data === before : JSON.stringify(Array.from(source.data.y)) === stamp) return
+      plot.repainted.disconnect(check)
+      done(performance.now())
+    }
+    plot.repainted.connect(check)
+  }))).then((times) => Math.max(...times) - pressed)
+}"""
+
+
+def move(page, slider, ids=None):
+    slider.focus()
+    page.evaluate(WATCH, ids)
+    page.keyboard.press("ArrowRight")
+    return page.evaluate("window.redrawn")
+
+
+def figures(user, *views):
+    return [user.card(view).locator(".slot").first.get_attribute("data-figure") for view in views]
+
+
+def compare(cases, moves=25):
+    """Median milliseconds for the minimal page and for each case (query, slider, views)."""
+    command = (BIN / "panel", "serve", "app", "tests/bench/minimal_page.py")
+    with serving(command, pinned=True) as address, sync_playwright() as playwright:
+        browser = launch(playwright)
+        minimal = Visitor(browser, address).page
+        minimal.goto(f"{address}/minimal_page")
+        minimal.wait_for_selector("canvas")
+        users = {name: Visitor(browser, address).open(case[0]) for name, case in cases.items()}
+        times = {name: [] for name in ("minimal", *cases)}
+        for _ in range(moves):
+            times["minimal"].append(move(minimal, minimal.locator(".noUi-handle")))
+            for name, (_, key, views) in cases.items():
+                user = users[name]
+                times[name].append(
+                    move(user.page, user.control(key, "[type=range]"), figures(user, *views))
+                )
+                user.settle()
+    return {name: float(np.median(seen[2:])) for name, seen in times.items()}
+
+
+def main():
+    times = compare(
+        {
+            "runs": ("", "epsilon", ("series", "phase")),
+            "orbits": ("", "alpha", ("series", "phase", "orbits")),
+        }
+    )
+    report("a minimal Panel page with one line", times["minimal"], "ms")
+    report(
+        "time series and phase plane, over the minimal page",
+        times["runs"] / times["minimal"],
+        at_most=1.5,
+    )
+    report("with the orbit diagram too", times["orbits"] / times["minimal"], at_most=3)

@@ -1,0 +1,41 @@
+"""Timing side by side. Rivals take turns, so that a noisy machine slows them alike."""
+
+import os
+import time
+from contextlib import contextmanager
+
+import numpy as np
+
+
+@contextmanager
+def one_core():
+    allowed = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    if allowed:
+        os.sched_setaffinity(0, {min(allowed)})
+    try:
+        yield
+    finally:
+        if allowed:
+            os.sched_setaffinity(0, allowed)
+
+
+def race(rounds=7, **rivals):
+    """Each rival's result and its median time in seconds, after one run to warm up."""
+    with one_core():
+        results = {name: run() for name, run in rivals.items()}
+        times = {name: [] for name in rivals}
+        for _ in range(rounds):
+            for name, run in rivals.items():
+                start = time.perf_counter()
+                run()
+                times[name].append(time.perf_counter() - start)
+    return results, {name: float(np.median(seen)) for name, seen in times.items()}
+
+
+def report(what, value, unit="x", at_least=None, at_most=None):
+    target = ""
+    if at_least is not None:
+        target = f"at least {at_least}: {'met' if value >= at_least else 'MISSED'}"
+    if at_most is not None:
+        target = f"at most {at_most}: {'met' if value <= at_most else 'MISSED'}"
+    print(f"  {what:<62}{value:>9.3g} {unit:<6} {target}", flush=True)
