@@ -8,7 +8,6 @@ go as one message through Bokeh's own queue, which keeps the order.
 from collections.abc import Callable
 from typing import Any
 
-from bokeh.document import Document
 from bokeh.document.events import DocumentPatchedEvent
 from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
@@ -17,9 +16,9 @@ from tornado.ioloop import IOLoop
 class SessionLoop:
     """A `Loop` for one Bokeh session."""
 
-    def __init__(self, document: Document) -> None:
-        self._document: Any = document
-        self._context = self._document.session_context
+    def __init__(self, document: Any) -> None:
+        self._document = document
+        self._context = document.session_context
         self._loop: IOLoop = self._context.server_context.application_context.io_loop
 
     def soon(self, callback: Callable[[], None], delay: float = 0.0) -> None:

@@ -6,7 +6,7 @@ again. So all but the plots is plain HTML, drawn by the scripts in `web/` from J
 
 from pathlib import Path
 
-from panel.custom import Children, JSComponent
+from panel.custom import JSComponent
 
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
 THEME = (ASSETS / "theme.css").read_text(encoding="utf-8")
@@ -15,11 +15,12 @@ _SCRIPTS = ("dom", "controls", "plots", "export", "cards", "page")
 
 
 class Dashboard(JSComponent):
-    """All but the plots travels as messages: setting a parameter makes Panel walk every plot."""
+    """Its contents travel as messages, because setting a parameter makes Panel walk every plot.
 
-    figures = Children()
+    The plots ride in `tags`, which puts them in the document without making them children. The
+    scripts then build each as a layout of its own, so that one never lays out another.
+    """
 
-    _render_policy = "manual"
     _stylesheets = [THEME]
     _esm = "\n".join(
         (Path(__file__).parent / "web" / f"{name}.js").read_text(encoding="utf-8")

@@ -28,7 +28,6 @@ class Visit:
         #: What the browser shows, as JSON by part. It is sent only once the browser says hello.
         self.parts: dict[str, str] = {}
         self._greeted = self._answering = False
-        self._panes: dict[Any, pn.pane.Bokeh] = {}
         self.lab = open_lab(query)
         self.page = Dashboard(sizing_mode="stretch_width", margin=0)
         self.cards = Cards(self.lab, loop, self._publish_cards)
@@ -141,9 +140,8 @@ class Visit:
         if self._answering:
             return
         figures = [p.figure for card in self.cards.shown for p in card.view.pictures]
-        if new := [figure for figure in figures if figure not in self._panes]:
-            self._panes |= {f: pn.pane.Bokeh(f, sizing_mode="stretch_both", margin=0) for f in new}
-            self.page.figures = list(self._panes.values())
+        if new := [figure for figure in figures if figure not in self.page.tags]:
+            self.page.tags = [*self.page.tags, *new]
         texts = {
             name: _json(part) for name, part in {**parts, "cards": self.cards.describe()}.items()
         }

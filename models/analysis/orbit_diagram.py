@@ -6,7 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from models.analysis.sweeping import OUTCOMES, outcomes_of, run_lanes, run_with_exponent
+from models.analysis.sweeping import (
+    ALIGN,
+    OUTCOMES,
+    outcomes_of,
+    run_lanes,
+    run_with_exponent,
+    skip_ahead,
+)
 from models.core.compiling import kernel
 from models.core.errors import InputError, check_count
 from models.core.map import Map, check_map
@@ -65,13 +72,15 @@ def orbit_diagram(
         )
     program, starts = model.program(), np.repeat(state[:, None], count, axis=1)
     kept, largest = np.empty((keep, len(state), count)), np.empty(count)
+    align, settled = min(transient, ALIGN) if exponents else 0, starts.copy()
+    skip_ahead(program, settled, p, transient - align)
     for first in range(0, count, 2 * BATCH):
         batch = slice(first, first + 2 * BATCH)
-        x, here = starts[:, batch].copy(), p[:, batch].copy()
+        x, here = settled[:, batch].copy(), p[:, batch].copy()
         if exponents:
-            largest[batch] = run_with_exponent(program, x, here, transient, keep, kept, first)
+            largest[batch] = run_with_exponent(program, x, here, align, keep, kept, first)
         else:
-            run_lanes(program, x, here, transient, kept, first)
+            run_lanes(program, x, here, kept, first)
     codes = outcomes_of(program, starts, kept, p)
     if codes.any():
         kept[:, :, codes > 0] = largest[codes > 0] = math.nan

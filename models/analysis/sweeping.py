@@ -5,45 +5,77 @@ import numpy as np
 from models.analysis.invasion import underflowed
 from models.core.compiling import kernel
 from models.core.results import Floats, Ints, Outcome
-from models.core.stepping import advance, scratch_for
+from models.core.stepping import BATCH, advance, scratch_for
 from models.core.vector import log
 
 #: The outcomes that `outcomes_of` gives by index.
 OUTCOMES = (Outcome.COMPLETED, Outcome.ESCAPED, Outcome.UNDERFLOWED)
 #: Generations for a disturbance to turn into the direction that grows fastest.
 ALIGN = 64
+_STRIDE = 120  # a multiple of many periods
 
 
 @kernel
-def run_lanes(program: Floats, x: Floats, p: Floats, skip: int, kept: Floats, first: int) -> None:
-    """Advance `x` by `skip` generations, then record it in `kept[:, :, first:]`."""
+def skip_ahead(program: Floats, x: Floats, p: Floats, steps: int) -> None:
+    """Advance any number of lanes by `steps`, in place.
+
+    A lane that is bit for bit where it was a stride ago will be so after every later stride. It
+    is left out from then on, which changes no result.
+    """
+    n, moving, count = len(x), np.arange(x.shape[1]), x.shape[1]
+    while steps > 0 and count > 0:
+        stride, still = steps % _STRIDE or _STRIDE, 0
+        for first in range(0, count, BATCH):
+            used = min(BATCH, count - first)
+            lanes = (used + 7) // 8 * 8  # whole vectors; the spare lanes repeat the last
+            state, here = np.empty((n, lanes)), np.empty((len(p), lanes))
+            for i in range(lanes):
+                lane = moving[first + min(i, used - 1)]
+                for v in range(n):
+                    state[v, i] = x[v, lane]
+                for k in range(len(p)):
+                    here[k, i] = p[k, lane]
+            scratch = scratch_for(program, lanes)
+            for _ in range(stride):
+                advance(program, state, here, scratch)
+            for i in range(used):
+                lane, same = moving[first + i], stride == _STRIDE
+                for v in range(n):
+                    same &= state[v, i] == x[v, lane]
+                    x[v, lane] = state[v, i]
+                moving[still] = lane
+                still += not same
+        steps, count = steps - stride, still
+
+
+@kernel
+def run_lanes(program: Floats, x: Floats, p: Floats, kept: Floats, first: int) -> None:
+    """Advance `x`, and record each generation in `kept[:, :, first:]`."""
     n, lanes = x.shape
     scratch = scratch_for(program, lanes)
-    for t in range(-skip, len(kept)):
+    for t in range(len(kept)):
         advance(program, x, p, scratch)
-        if t >= 0:
-            for v in range(n):
-                row = kept[t, v, first:]
-                for i in range(lanes):
-                    row[i] = x[v, i]
+        for v in range(n):
+            row = kept[t, v, first:]
+            for i in range(lanes):
+                row[i] = x[v, i]
 
 
 @kernel
 def run_with_exponent(
-    program: Floats, x: Floats, p: Floats, skip: int, steps: int, kept: Floats, first: int
+    program: Floats, x: Floats, p: Floats, align: int, steps: int, kept: Floats, first: int
 ) -> Floats:
     """Like `run_lanes`, and gives each lane's largest Lyapunov exponent over `steps` generations.
 
     A shadow orbit is kept a hundred-millionth of the state away. That takes two steps a
-    generation for any number of variables. `kept` gets the last of the generations.
+    generation for any number of variables. `align` generations come first, and `kept` gets
+    the last ones.
     """
     n, lanes = x.shape
     scratch = scratch_for(program, lanes)
     shadow, gap = np.empty((n, lanes)), np.empty((n, lanes))
     size, apart, total = np.empty(lanes), np.zeros(lanes), np.zeros(lanes)
-    for _ in range(skip - ALIGN):
-        advance(program, x, p, scratch)
-    for t in range(-min(skip, ALIGN), steps):
+    for t in range(-align, steps):
         for i in range(lanes):
             size[i] = 1e-100
         for v in range(n):

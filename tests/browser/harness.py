@@ -67,7 +67,7 @@ class Visitor:
         self.address, self.faults = address, []
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.page = page = self.context.new_page()
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(60_000)
         page.on("console", lambda m: m.type in ("error", "warning") and self.faults.append(m.text))
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on(
@@ -141,6 +141,7 @@ class Visitor:
         )
 
     def drawn(self, view, column, layer=0):
+        assert self.plot(view, "plot.canvas_view.events_el.getBoundingClientRect().width") > 100
         layers = "plot.model.renderers.filter((r) => r.visible)"
         return self.plot(view, f"Array.from({layers}.at({layer}).data_source.data.{column})")
 
@@ -157,7 +158,7 @@ class Visitor:
         self.page.wait_for_timeout(450)
         before = self.page.url
         act()
-        self.page.wait_for_url(lambda url: url != before)
+        self.page.wait_for_url(lambda url: url != before, timeout=15_000)
         return self.settle()
 
     def click(self, view, x, y):

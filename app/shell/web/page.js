@@ -75,7 +75,7 @@ export function render({model}) {
     for (const menu of page.querySelectorAll(".menu[open]")) menu.open = event.composedPath().includes(menu)
   })
 
-  let panel, cards = [], toastTimer, linkTimer, prepareTimer, ticking, lastTick = 0
+  let panel, cards = [], toastTimer, linkTimer, ticking, lastTick = 0
   function tell(text) {
     say(toast, text)
     clearTimeout(toastTimer)
@@ -122,20 +122,9 @@ export function render({model}) {
   function showCards() {
     keep(part.grid, cards, (spec) => spec.key, (spec) => card(spec, wire))
     markBusy()
-    const figures = model.figures
-    for (const slot of part.grid.querySelectorAll(".slot:empty")) {
-      const figure = model.get_child("figures")[figures.findIndex((f) => f.id === slot.dataset.figure)]
-      if (figure) slot.append(figure)
-    }
-    prepare()
-  }
-
-  // A plot's view is built a moment after its element is placed.
-  function prepare() {
-    clearTimeout(prepareTimer)
-    for (const slot of part.grid.querySelectorAll(".slot:not(.ready):not(:empty)")) {
-      if (preparePlot(plotView(slot.dataset.figure))) slot.classList.add("ready")
-      else prepareTimer = setTimeout(prepare, 20)
+    for (const slot of part.grid.querySelectorAll(".slot:not(.claimed)")) {
+      slot.classList.add("claimed")
+      showPlot(model.document.get_model_by_id(slot.dataset.figure), slot).then(() => slot.classList.add("ready"))
     }
   }
 
@@ -169,7 +158,6 @@ export function render({model}) {
     download(type === "svg" ? svg : await rasterise(svg), `${name}.${type}`)
   }
 
-  model.on("figures", showCards)
   model.on("msg:custom", receive)
   model.document.on_event("connection_lost", () => ((lost.hidden = false), page.classList.add("offline")))
   wire.send({type: "hello"})

@@ -1,15 +1,17 @@
 // The few things that need Bokeh's own views.
 
 const plotView = (id) => Bokeh.index.query_one((view) => view.model.id === id)
+const buildView = (model) => Bokeh.require("core/build_views").build_view(model)
 const isPlot = (view) => view.model.type === "Plot" || view.model.type === "Figure"
 
 function repaintPlots() {
   for (const view of Bokeh.index.query(isPlot)) view.request_repaint()
 }
 
-/** Returns whether the view was there to be prepared. */
-function preparePlot(view) {
-  if (!view?.canvas_view) return false
+async function showPlot(figure, slot) {
+  const view = await buildView(figure)
+  Bokeh.index.add(view)
+  view.build(slot)
   // A finger on a plot should scroll the page. Zooming is then in the card's menu.
   if (matchMedia("(pointer: coarse)").matches) {
     for (const tool of view.model.toolbar.tools) tool.setv({active: false}, {sync: false})
@@ -20,7 +22,6 @@ function preparePlot(view) {
     Object.defineProperty(view.canvas_view.primary.ctx, "imageSmoothingEnabled", {get: () => true, set() {}})
     view.request_repaint()
   }
-  return true
 }
 
 /** A plot as vector SVG in the light theme, drawn by a second view that nobody sees. */
@@ -31,7 +32,7 @@ async function plotAsSvg(view) {
   document.body.append(stage)
   const backend = (output_backend) => view.model.setv({output_backend}, {silent: true, sync: false})
   backend("svg")
-  const twin = await Bokeh.require("core/build_views").build_view(view.model)
+  const twin = await buildView(view.model)
   try {
     twin.build(stage)
     await twin.ready

@@ -119,3 +119,10 @@ def test_a_transcritical_point_grows_no_false_roots():
     assert np.array([e.state for e in equilibria(HostParasitoid(b=1))]) == approx(
         np.array([[0, 0], [1, 0]])
     )
+
+
+def test_leaving_out_settled_lanes_changes_no_bit():
+    values = np.linspace(-1, 1, 131)
+    swept = orbit_diagram(Beddington(), "epsilon", values, transient=1777, keep=1).states[:, 0]
+    alone = [trajectory(Beddington(epsilon=value), None, 1778).states[-1] for value in values]
+    np.testing.assert_array_equal(swept, alone)
