@@ -1,9 +1,14 @@
 """The science of Boombust. Everything public is imported from here."""
 
+from models.analysis.basins import basins
+from models.analysis.continuation import continuation
 from models.analysis.cycle_length import cycle_length
 from models.analysis.equilibria import equilibria
 from models.analysis.lyapunov import lyapunov
+from models.analysis.nullclines import nullclines
 from models.analysis.orbit_diagram import orbit_diagram
+from models.analysis.regimes import Regime, attractor_diagram, regime_chart
+from models.analysis.stability_chart import stability_chart
 from models.analysis.trajectory import trajectory
 from models.analysis.verdict import verdict
 from models.core.errors import InputError
@@ -33,12 +38,19 @@ __all__ = [
     "NicholsonBailey",
     "Outbreak",
     "Outcome",
+    "Regime",
     "Ricker",
     "TwoPatch",
+    "attractor_diagram",
+    "basins",
+    "continuation",
     "cycle_length",
     "equilibria",
     "lyapunov",
+    "nullclines",
     "orbit_diagram",
+    "regime_chart",
+    "stability_chart",
     "trajectory",
     "verdict",
 ]

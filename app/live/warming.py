@@ -22,6 +22,11 @@ def warm_everything() -> None:
     for kind in CATALOGUE.values():
         for preset in kind.presets:
             kind(**preset.values).program()
+    model, x, y = models.Beddington(), ("r", (1.0, 3.0)), ("alpha", (1.0, 5.0))
+    models.continuation(model, *x)
+    models.stability_chart(model, x, y, 4)
+    models.regime_chart(model, x, y, 4)
+    models.basins(model, cells=4)
     models.Landscape(size=4).run(1, 1)
     models.Fishery(models.FoodWeb([[], [0], [1]], biomass=[0.5, 0.5, 0.5]), 2, 1).run()
 

@@ -85,6 +85,7 @@ class Chart(Picture):
         square: bool = False,
         smooth: bool = False,
         zoomable: bool = True,
+        grid: bool = True,
     ) -> None:
         self.weight, self.square = weight, square
         self.x_axis, self.y_axis = (
@@ -101,7 +102,7 @@ class Chart(Picture):
             center=[
                 bk.Grid(dimension=k, axis=a)
                 for k, a in enumerate((self.x_axis, self.y_axis))
-                if not (smooth or square)
+                if grid and not (smooth or square)
             ],
             sizing_mode="stretch_both",
             toolbar_location=None,

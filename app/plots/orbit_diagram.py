@@ -47,11 +47,14 @@ def shade(shares: Floats) -> NDArray[np.uint8]:
     return np.ascontiguousarray(_LOOKUP[np.minimum(thick, 4095).astype(np.int16)].T)
 
 
-def add_orbits(chart: Chart, picture: OrbitPicture, colour: str) -> None:
+def add_orbits(chart: Chart, picture: OrbitPicture, colour: str, strength: float = 1.0) -> None:
     """Add the density image to a drawing, with bands where there is nothing to show."""
     edges = picture.edges
     chart.image(
-        "orbits", picture.shades, (edges[0], edges[-1], *picture.heights), palette.fading(colour)
+        "orbits",
+        picture.shades,
+        (edges[0], edges[-1], *picture.heights),
+        palette.fading(colour, strength),
     )
     chart.key("Long-run states", colour, "block")
     chart.bands("escaped", edges, picture.outcomes == Outcome.ESCAPED, palette.INK, "Escaped", 0.25)

@@ -1,5 +1,7 @@
 """One colour a role, everywhere. They follow Okabe and Ito, and read on light and dark."""
 
+import functools
+
 from bokeh import palettes
 
 HOST = TARGET = "#1f83c9"
@@ -18,7 +20,33 @@ NOTHING = 255
 DENSITY = (palettes.viridis(SHADES), palettes.magma(SHADES))
 UNINHABITABLE = "#d9dce1"
 
+KINDS = {
+    "fold": "#8e5bd0",
+    "transcritical": SKY,
+    "flip": PARASITOID,
+    "neimark-sacker": HOST,
+    "undecided": INK,
+}
+#: Periods 1, 2 and so on. The last serves all longer ones. They follow Paul Tol's muted scheme.
+PERIODS = (
+    "#44aa99",
+    "#88ccee",
+    "#ddcc77",
+    "#cc6677",
+    "#117733",
+    "#aa4499",
+    "#999933",
+    "#6a5acd",
+    "#882255",
+    "#ee8866",
+)
+FATES = (HOST, AMBER, GREEN, PINK, PARASITOID, SKY, "#8e5bd0", "#999933")
+SIGNED = palettes.interp_palette(palettes.RdBu11, SHADES)
+#: Members of a family, in order.
+ORDERED = palettes.viridis(7)[1:6]
 
-def fading(colour: str) -> tuple[str, ...]:
+
+@functools.cache
+def fading(colour: str, strength: float = 1.0) -> tuple[str, ...]:
     """From clear to solid `colour`."""
-    return tuple(f"{colour}{round(255 * k / (SHADES - 1)):02x}" for k in range(SHADES))
+    return tuple(f"{colour}{round(255 * strength * k / (SHADES - 1)):02x}" for k in range(SHADES))

@@ -41,11 +41,22 @@ def draw_equilibria(
 
 
 def draw_phase_plane(
-    chart: Chart, path: Floats, late: Floats, found: Sequence[Equilibrium], model: Map, log: bool
+    chart: Chart,
+    path: Floats,
+    late: Floats,
+    found: Sequence[Equilibrium],
+    model: Map,
+    log: bool,
+    nullclines: Sequence[Floats] = (),
 ) -> None:
     """`path` is the run from its start, and `late` where it ends up."""
     early, settled = scaled(path, log), scaled(late, log)
     with chart.drawing(name_of(model.variables[0]), name_of(model.variables[1]), (log, log)):
+        for k, line in enumerate(nullclines):
+            x, y = scaled(line, log).T
+            chart.line(
+                f"nullcline {k}", x, y, palette.SPECIES[k], f"{model.variables[k].name} unchanged"
+            )
         chart.line("path", early[:40, 0], early[:40, 1], palette.INK, width=1, alpha=0.35)
         chart.dots("early", early[:, 0], early[:, 1], palette.INK, "Run", size=3.5, alpha=0.7)
         draw_equilibria(chart, found, (0, 1), log)
@@ -54,8 +65,13 @@ def draw_phase_plane(
         chart.dots(
             "start", early[0, 0], early[0, 1], palette.CURRENT, "Start", size=13, marker="diamond"
         )
-        x, y = (extent(early[:, k], settled[:, k], zero=not log) for k in (0, 1))
-        chart.fit(x, y)
+        marked = scaled([e.state for e in found] if nullclines else [], log).reshape(
+            -1, path.shape[1]
+        )
+        across, up = (
+            extent(early[:, k], settled[:, k], marked[:, k], zero=not log) for k in (0, 1)
+        )
+        chart.fit(across, up)
 
 
 def draw_delay_plot(

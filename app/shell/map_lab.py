@@ -21,7 +21,12 @@ def words(axis: Axis) -> str:
 
 def axis_choice(model: Map, label: str, first: str = "", without: Sequence[str] = ()) -> Choice:
     """A choice among the parameters that `model` can be swept along."""
-    options = {name: words(axis) for name, axis in model.axes().items() if name not in without}
+
+    def moved(name: str) -> str:
+        return model.derived[name].moves if name in model.derived else name
+
+    taken = set(map(moved, without))
+    options = {name: words(axis) for name, axis in model.axes().items() if moved(name) not in taken}
     choice = Choice(options or {"": "(none)"}, label)
     choice.default = first if first in options else choice.default
     return choice
@@ -116,9 +121,12 @@ class MapLab(Lab):
             f"start_{v.name}": float(x) for v, x in zip(self.model.variables, state, strict=False)
         }
 
-    def start_at(self, *state: float) -> None:
-        """Set the start from a click, which is no finer than four digits."""
-        self.attempt(self._starts([float(f"{min(max(x, 0), MAX_START):.4g}") for x in state]))
+    def start_at(self, *state: float, width: float = 1.0) -> None:
+        """Set the start from a click, with more digits the narrower the `width` in view."""
+        digits = 4 + max(0, -int(f"{width:e}".split("e")[1]))
+        self.attempt(
+            self._starts([float(f"{min(max(x, 0), MAX_START):.{digits}g}") for x in state])
+        )
 
     def move_to(self, **clicked: tuple[float, float]) -> None:
         """Set parameters from a click. Each is given as (value, width of the axis in view)."""

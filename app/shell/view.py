@@ -17,6 +17,10 @@ Table = Mapping[str, ArrayLike]
 Keys = tuple[str, ...]
 
 
+def by_column(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
+    return {name: [row[k] for row in rows] for k, name in enumerate(names)}
+
+
 class View(Generic[L]):
     """Subclasses say what to compute and how to draw it.
 

@@ -9,19 +9,18 @@ from models.core.results import Bools, Floats
 from models.core.stepping import advance, scratch_for
 
 _REMNANT = 1e-100
-_SETTLE, _MEASURE = 1000, 2000
 
 
 @kernel
-def invasion_rates(program: Floats, states: Floats, p: Floats, gone: Bools) -> Floats:
-    """For each lane, the long-run growth rate of a remnant of the species marked `gone`."""
+def invasion_rates(program: Floats, states: Floats, p: Floats, gone: Bools, steps: int) -> Floats:
+    """For each lane, the growth rate over `steps` of a remnant of the species marked `gone`."""
     n, lanes = states.shape
     x, scratch = states.copy(), scratch_for(program, lanes)
     rates, counts = np.zeros(lanes), np.zeros(lanes)
     for v in range(n):
         for i in range(lanes):
             x[v, i] = _REMNANT if gone[v, i] else x[v, i]
-    for t in range(_SETTLE + _MEASURE):
+    for t in range(-(steps // 2), steps):
         advance(program, x, p, scratch)
         for i in range(lanes):
             size = 0.0
@@ -29,7 +28,7 @@ def invasion_rates(program: Floats, states: Floats, p: Floats, gone: Bools) -> F
                 size += x[v, i] / _REMNANT if gone[v, i] else 0.0
             # If the others escape or the remnant dies at once, what was seen so far stands.
             if size < math.inf and (size > 0 or counts[i] == 0):
-                if t == _SETTLE:
+                if t == 0:
                     rates[i] = counts[i] = 0.0
                 rates[i] += math.log(size)
                 counts[i] += 1
@@ -45,5 +44,5 @@ def underflowed(program: Floats, first: Floats, last: Floats, p: Floats) -> Bool
     lanes = gone.any(axis=0)
     if lanes.any():
         chosen = (np.ascontiguousarray(array[:, lanes]) for array in (last, p, gone))
-        lanes[lanes] = invasion_rates(program, *chosen) > 0
+        lanes[lanes] = invasion_rates(program, *chosen, 2000) > 0
     return np.asarray(lanes)

@@ -7,6 +7,7 @@ absent one. A density that starts at exactly 0 is held there.
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.analysis.jacobian import linearise
 from models.core.compiling import kernel
@@ -27,6 +28,16 @@ def linearise_cycle(program: Floats, x: Floats, p: Floats, period: int) -> tuple
                     for i in range(lanes):
                         product[v, j, i] += jacobian[v, k, i] * before[k, j, i]
     return image, product
+
+
+def multipliers_of(jacobians: Floats) -> NDArray[np.complex128]:
+    """The eigenvalues (lanes, variables) of Jacobians (variables, variables, lanes)."""
+    safe = np.clip(np.nan_to_num(jacobians, nan=1e150), -1e150, 1e150)
+    if len(safe) != 2:
+        return np.linalg.eigvals(safe.transpose(2, 0, 1)).astype(complex)
+    (a, b), (c, d) = safe  # the usual case, which LAPACK would take one lane at a time
+    root = np.sqrt(((a - d) / 2) ** 2 + b * c + 0j)
+    return np.column_stack([(a + d) / 2 + root, (a + d) / 2 - root])
 
 
 @kernel

@@ -43,7 +43,7 @@ class OrbitDiagram(Result):
 
     def density(self, variable: int, window: tuple[float, float], rows: int) -> Floats:
         """The share of each value's states in each of `rows` bands of `window`: (rows, values)."""
-        return _density(self.states.transpose(1, 2, 0), variable, *map(float, window), rows).T
+        return density_of(self.states.transpose(1, 2, 0), variable, *map(float, window), rows).T
 
 
 def orbit_diagram(
@@ -94,7 +94,8 @@ def orbit_diagram(
 
 
 @kernel
-def _density(kept: Floats, variable: int, low: float, high: float, rows: int) -> Floats:
+def density_of(kept: Floats, variable: int, low: float, high: float, rows: int) -> Floats:
+    """The share of `kept` (generations, variables, values) in each band: (values, rows)."""
     keep, _, count = kept.shape
     shares, scale = np.zeros((count, rows)), rows / (high - low)
     for first in range(0, count, 8):  # a few columns at a time stay in the cache

@@ -103,7 +103,7 @@ def _lost(program: Floats, orbit: Floats, p: Floats) -> Bools:
     gone = orbit[-1] == 0
     if not (fading := fading & ~gone).any():
         return np.asarray(gone)
-    rate = invasion_rates(program, orbit[-1, :, None].copy(), p, fading[:, None].copy())[0]
+    rate = invasion_rates(program, orbit[-1, :, None].copy(), p, fading[:, None].copy(), 2000)[0]
     return np.asarray(gone | fading if rate < 0 else gone)
 
 
@@ -112,7 +112,8 @@ def _species_lost(model: Map, orbit: Floats, lost: Bools, absent: Bools) -> Verd
     when = int(np.flatnonzero(visible)[-1]) + 1
     evidence = f"below a millionth of the peak from generation {when}, and unable to recover."
     rest = np.where(lost, 0.0, orbit[-1])
-    points, period = rest[None], None
+    points = rest[None]
+    period: int | None = 1
     if rest.any():
         program, p = model.program(), model.lanes()
         alone, valid = record(program, rest, p, STAGES[1])

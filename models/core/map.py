@@ -46,6 +46,8 @@ class Map(Model):
     derived: ClassVar[Mapping[str, Derived]] = {}
     #: Names of the stages that `stage_of` tells apart, if the model has any.
     stages: ClassVar[tuple[str, ...]] = ()
+    #: Names of presets that are worth comparing side by side.
+    classics: ClassVar[tuple[str, ...]] = ()
     #: The parameter that diagrams sweep at first. If empty, the first one.
     focus: ClassVar[str] = ""
     rule: ClassVar[Callable[..., Any]]
@@ -243,6 +245,16 @@ def check_map(model: object) -> None:
     """Refuse anything that is not a map, such as the class in place of an instance."""
     if not isinstance(model, Map):
         raise InputError(f"model = {shown(model)} is not a map. Give one such as Beddington().")
+
+
+def check_span(model: Map, name: str, span: ArrayLike) -> tuple[float, float]:
+    """`span` as a rising pair of values that the parameter `name` can take."""
+    check_map(model)
+    ends = _numbers(name, span)
+    if len(ends) != 2 or not ends[0] < ends[1]:
+        raise InputError(f"The range of {name}, {shown(span)}, must be a rising pair (low, high).")
+    model.lanes({name: ends})
+    return float(ends[0]), float(ends[1])
 
 
 def _numbers(name: str, values: ArrayLike) -> Floats:

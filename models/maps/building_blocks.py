@@ -63,6 +63,7 @@ class HostParasitoid(Map):
     kappa = Quantity(1, (0.01, 1e6), "Evenness of attacks", "κ", slider=(0.1, 10))
     theta = Quantity(1.5, (0.1, 20), "Abruptness of crowding", "θ", slider=(0.5, 5))
     variables = (Variable("x", "Hosts", 0.8, scale=2), Variable("y", "Parasitoids", 0.7, scale=4))
+    classics = ("Model 1", "Model 2", "Model 3", "Model 4")
     focus = "b"
     presets = (
         Preset("Model 1", {"escape": "negative-binomial"}),

@@ -5,11 +5,29 @@ import csv
 import pytest
 
 from app.labs import TITLES, open_lab
+from app.labs.maps import basins, bifurcations, charts
 from models.maps import CATALOGUE
 from tests.app.driving import Driven
 
 PAGES = [f"lab={lab}&tab={tab}" for lab in TITLES for tab in open_lab({"lab": lab}).tabs]
+DEEP = list(open_lab({}).tabs)[2:]
 MAPS = [f"model={name}" for name in CATALOGUE if name != "Beddington"]
+
+
+@pytest.fixture(autouse=True)
+def coarse(monkeypatch):
+    """Hundreds of pictures are drawn here, and their last sharpening is the same code again."""
+    monkeypatch.setattr(charts, "CELLS", (24, 40))
+    monkeypatch.setattr(basins, "CELLS", (16, 40))
+    monkeypatch.setattr(bifurcations, "PASSES", ((128, 2, 500), (256, 2, 500)))
+
+
+@pytest.mark.parametrize("tab", DEEP)
+@pytest.mark.parametrize("model", MAPS)
+def test_each_deep_tab_works_for_each_map(model, tab):
+    visit = Driven(f"{model}&tab={tab}")
+    for card in visit.cards.shown:
+        assert card.drawn or "two free parameters" in card.problem
 
 
 @pytest.mark.parametrize("query", PAGES + MAPS)
@@ -115,3 +133,30 @@ def test_the_fishery_opens_where_both_quotas_matter():
     ]
     assert left[1][0] > left[0][0] + 0.15 and left[2][1] > left[1][1] + 0.3
     assert "changes nothing" in visit.set(esc_target=0.2, esc_bycatch=0).view("summary").note
+
+
+def test_an_attractor_keeps_its_colour_when_others_come_and_go():
+    def colours(visit):
+        return {e["label"].split(": ")[-1]: e["colour"] for e in visit.view("basins").chart.legend}
+
+    visit = Driven("model=HollingIII&tab=basins&alpha=21.5")
+    before, after = colours(visit), colours(visit.set(alpha=22.5))
+    assert "12-cycle" in before and "12-cycle" not in after
+    assert (before["Chaos"], before["5-cycle"]) == (after["Chaos"], after["5-cycle"])
+
+
+def test_the_page_says_where_a_method_cannot_decide():
+    assert "kink" in Driven("model=Outbreak&tab=bifurcations").view("branches").note
+    assert (
+        "line of equilibria"
+        in Driven("model=Ricker&r=0&tab=equilibria").view("equilibria").rows[-1][-1]
+    )
+    assert (
+        "no confirmed attractor" in Driven("model=Logistic&r=3&tab=basins").view("attractors").note
+    )
+
+
+def test_a_click_on_a_derived_axis_moves_its_parameter():
+    visit = Driven("tab=charts&sweep=rare_growth&up=r")
+    visit.view("stability").click(2.5, 3)
+    assert (visit.lab.model.r, visit.lab.model.epsilon) == (3, -0.5)

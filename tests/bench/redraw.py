@@ -57,6 +57,18 @@ def compare(cases, moves=25):
     return {name: float(np.median(seen[2:])) for name, seen in times.items()}
 
 
+def first_pictures():
+    """From a slider move to the first picture of each slow view."""
+    cases = {
+        "basins": ("model=HollingIII&tab=basins", "alpha", ("basins",)),
+        "regimes": ("tab=charts", "alpha", ("regimes",)),
+        "branches": ("tab=bifurcations", "alpha", ("branches",)),
+    }
+    times = compare(cases, moves=7)
+    for name in cases:
+        report(f"first coarse picture of the {name}", times[name] / 1000, "s", at_most=0.5)
+
+
 def main():
     times = compare(
         {
@@ -71,3 +83,4 @@ def main():
         at_most=1.5,
     )
     report("with the orbit diagram too", times["orbits"] / times["minimal"], at_most=3)
+    first_pictures()

@@ -19,15 +19,15 @@ def one_core():
             os.sched_setaffinity(0, allowed)
 
 
-def race(rounds=7, **rivals):
-    """Each rival's result and its median time in seconds, after one run to warm up."""
+def race(rounds=7, warm=True, **rivals):
+    """Each rival's result and its median time in seconds, by default after a run to warm up."""
     with one_core():
-        results = {name: run() for name, run in rivals.items()}
+        results = {name: run() for name, run in rivals.items() if warm}
         times = {name: [] for name in rivals}
         for _ in range(rounds):
             for name, run in rivals.items():
                 start = time.perf_counter()
-                run()
+                results[name] = run()
                 times[name].append(time.perf_counter() - start)
     return results, {name: float(np.median(seen)) for name, seen in times.items()}
 

@@ -2,29 +2,46 @@
 
 from collections.abc import Mapping, Sequence
 
+from app.labs.maps.basins import Attractors, BasinMap
+from app.labs.maps.bifurcations import Branches, ManyStarts
+from app.labs.maps.charts import Regimes, SideBySide, Stability
+from app.labs.maps.families import Boundaries, MeanDensities, Periods
 from app.labs.maps.orbits import Orbits
 from app.labs.maps.runs import Blocks, Cobweb, DelayPlot, PhasePlane, TimeSeries, VerdictBanner
+from app.labs.maps.stability import EquilibriumTable, Jury, Multipliers, Nullclines
 from app.shell.controls import Control
 from app.shell.lab import Fields, Tab, Values
 from app.shell.map_lab import MapLab, axis_choice
 from models import Map
-from models.core.parameters import Choice, Count
+from models.core.parameters import Choice, Count, Flag, Quantity
 from models.maps import CATALOGUE
 
 _STEPS = Count(100, (1, 20_000), "Generations shown", slider=(10, 1000))
 _LAG = Count(1, (1, 100), "Lag", slider=(1, 20))
+_DISPLAY = {
+    "mean": Flag(False, "Long-run mean"),
+    "seed": Count(0, (0, 2**32 - 1), "Seed", slider=(0, 20)),
+    "colour": Choice({"period": "period", "exponent": "exponent"}, "Colour by"),
+}
 
 
 class MapsLab(MapLab):
     key = "maps"
     question = "When does a population settle, cycle or turn chaotic?"
     catalogue = CATALOGUE
-    lasting = (*MapLab.lasting, "steps", "lag")
+    lasting = (*MapLab.lasting, "steps", "lag", *_DISPLAY)
     tabs = {
         "overview": Tab(
             "Overview", (VerdictBanner, TimeSeries, PhasePlane, Cobweb, Orbits, Blocks)
         ),
         "delay": Tab("Delay plot", (VerdictBanner, DelayPlot, TimeSeries)),
+        "equilibria": Tab(
+            "Equilibria", (VerdictBanner, Nullclines, Multipliers, Jury, EquilibriumTable)
+        ),
+        "bifurcations": Tab("Bifurcations", (Branches, ManyStarts)),
+        "charts": Tab("Two parameters", (VerdictBanner, Stability, Regimes, SideBySide)),
+        "families": Tab("Families", (Boundaries, Periods, MeanDensities)),
+        "basins": Tab("Basins", (BasinMap, Attractors)),
     }
 
     def declare_more(self, values: Values, model: Map) -> Fields:
@@ -32,6 +49,24 @@ class MapsLab(MapLab):
         yield "lag", _LAG
         yield "sweep", axis_choice(model, "against", model.focus)
         yield "show", Choice({v.name: v.label for v in model.variables}, "Show")
+        yield "up", axis_choice(model, "and", without=[values["sweep"]])
+        yield "over", axis_choice(model, "for five of", without=[values["sweep"], values["up"]])
+        if varied := values["over"] or values["up"]:
+            axis = model.axes()[varied]
+            low, high = axis.slider
+            bounds = max(axis.bounds[0], -1e6), min(axis.bounds[1], 1e6)
+            for end, share in (("from", 0.25), ("to", 0.75)):
+                default = round(low + share * (high - low), 6)
+                yield (
+                    f"{end}_{varied}",
+                    Quantity(default, bounds, f"Family {end}", axis.symbol, slider=axis.slider),
+                )
+        yield from _DISPLAY.items()
+
+    def controls(self) -> Sequence[Control]:
+        varied = self.state["over"] or self.state["up"]
+        family = [f"from_{varied}", f"to_{varied}"] if self.state["tab"] == "families" else []
+        return [*super().controls(), *family]
 
     def folds(self) -> Mapping[str, Sequence[Control]]:
         folds = dict(super().folds())

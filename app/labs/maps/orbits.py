@@ -1,6 +1,6 @@
 """The orbit diagram: quick while a slider moves, then sharpened."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from app.plots.axes import Interval, Window, extent, rounded_out
 from app.plots.chart import Chart, Picture
 from app.plots.orbit_diagram import ROWS, OrbitPicture, add_orbits, draw_exponents, shade
 from app.plots.phase_plane import name_of
+from app.shell.controls import Control
 from app.shell.map_lab import MapLab, words
 from app.shell.view import Table, View
 from models import InputError, Map, Outcome, orbit_diagram
@@ -64,17 +65,12 @@ def compute_orbits(
     return OrbitPicture(values, outcomes, exponents, columns.T.copy(), heights, sample)
 
 
-class Orbits(View[MapLab]):
-    key, title, size = "orbits", "Orbit diagram", (12, 1.08)
-    hint = "Click to set the parameter, drag a box to zoom"
-    controls = ("show", "sweep")
-    axes = ("model", "sweep", "show")
+class SweepView(View[MapLab]):
+    """A picture against the parameter `sweep`, which a click sets and a zoom recomputes."""
 
-    def build(self) -> list[Chart]:
-        above, self._below = Chart(1.75, smooth=True), Chart()
-        above.x_axis.major_label_text_font_size = "0px"
-        self._below.y_axis.ticker.desired_num_ticks = 2
-        return [above, self._below]
+    hint = "Click to set the parameter, drag to zoom"
+    controls: Sequence[Control] = ("show", "sweep")
+    axes = ("model", "sweep", "show")
 
     def job(self) -> Job:
         model, state = self.lab.model, self.lab.state
@@ -96,6 +92,20 @@ class Orbits(View[MapLab]):
 
     def look(self) -> Hashable:
         return self.lab.model.value(self.lab.state["sweep"])
+
+    def click(self, x: float, y: float) -> None:
+        low, high = self.chart.window[:2]
+        self.lab.move_to(**{self.lab.state["sweep"]: (x, high - low)})
+
+
+class Orbits(SweepView):
+    key, title, size = "orbits", "Orbit diagram", (12, 1.08)
+
+    def build(self) -> list[Chart]:
+        above, self._below = Chart(1.75, smooth=True), Chart()
+        above.x_axis.major_label_text_font_size = "0px"
+        self._below.y_axis.ticker.desired_num_ticks = 2
+        return [above, self._below]
 
     def draw(
         self,
@@ -119,10 +129,6 @@ class Orbits(View[MapLab]):
             if failed
             else ""
         )
-
-    def click(self, x: float, y: float) -> None:
-        low, high = self.chart.window[:2]
-        self.lab.move_to(**{self.lab.state["sweep"]: (x, high - low)})
 
     def zoomed(self, picture: Picture, window: Window) -> None:
         super().zoomed(

@@ -1,0 +1,158 @@
+"""The basins of attraction, coarse at once and then sharper."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from app.labs.maps.orbits import Start
+from app.live.jobs import Job, Step, Steps
+from app.plots import palette
+from app.plots.axes import Interval
+from app.plots.basins import Colours, add_basins, name_of_attractor
+from app.plots.chart import Chart
+from app.plots.phase_plane import name_of
+from app.shell.map_lab import MapLab
+from app.shell.view import Table, View, by_column
+from models import InputError, Map
+from models.analysis.attractors import LIMIT, Finder
+from models.analysis.basins import Basins, surveying
+from models.core.map import MAX_START
+
+Spans = tuple[Interval, ...]
+CELLS = (32, 120, 400)
+
+
+def compute_basins(model: Map, spans: Spans, start: Start | None) -> Steps[Basins]:
+    finder = Finder(model)
+    for cells in CELLS:
+        share = (cells / CELLS[-1]) ** 2
+        for news in surveying(finder, spans, cells, start):
+            if isinstance(news, Basins):
+                found = news
+            elif cells > CELLS[0]:
+                yield Step(share * news)
+        if found.undecided > 0.25 and cells > CELLS[0]:
+            break  # every such start runs to the limit, and a finer grid would tell no more
+        if cells < CELLS[-1]:
+            yield Step(share, found, rest=0.25 * (cells == CELLS[0]))
+    return found
+
+
+class BasinMap(View[MapLab]):
+    key, title, size = "basins", "Basins of attraction", (7, 2.2)
+    hint = "Click to set the start, drag to zoom"
+    axes = ("model",)
+
+    def build(self) -> list[Chart]:
+        self._colours = Colours()
+        return [Chart(grid=False)]
+
+    def job(self) -> Job:
+        model, zoom = self.lab.model, self.lab.state["zoom_basins"]
+        spans = tuple(
+            (max(0.0, zoom[2 * k]), min(MAX_START, zoom[2 * k + 1]))
+            if zoom
+            else (0.0, float(v.scale))
+            for k, v in enumerate(model.variables[:2])
+        )
+        if any(low >= high for low, high in spans):
+            raise InputError("No start in view is a possible density. Reset the zoom.")
+        return Job(
+            compute_basins, model, spans, self.lab.start if len(model.variables) > 2 else None
+        )
+
+    def look(self) -> Hashable:
+        return self.lab.start
+
+    def draw(self, found: Basins, model: Map, spans: Spans, _: object) -> None:
+        chart, plane = self.chart, len(spans) > 1
+        x, y = spans if plane else (spans[0], (0.0, 1.0))
+        chart.y_axis.visible = plane
+        with chart.drawing(
+            f"{name_of(model.variables[0])} at the start",
+            f"{name_of(model.variables[1])} at the start" if plane else "",
+        ):
+            add_basins(chart, found, (*x, *y), self._colours.of(found.attractors))
+            start = self.lab.start
+            chart.dots(
+                "start",
+                start[0],
+                start[1] if plane else 0.25,
+                palette.CURRENT,
+                "Start",
+                size=15,
+                marker="diamond",
+            )
+            chart.fit(x, y, exact=(True, True))
+
+    def click(self, x: float, y: float) -> None:
+        self.lab.start_at(x, y, width=self.chart.window[1] - self.chart.window[0])
+
+    def table(self, found: Basins, model: Map, spans: Spans, _: object) -> Table:
+        fates = [f"{chr(65 + k)}: {name_of_attractor(a)}" for k, a in enumerate(found.attractors)]
+        fates += ["underflowed", "escaped", "undecided"]
+        grids = zip(model.variables[:2], np.meshgrid(found.x, found.y), strict=False)
+        return {v.name: grid.ravel() for v, grid in grids} | {
+            "fate": np.array(fates)[found.labels.ravel()]
+        }
+
+    def code(self, found: Basins, model: Map, spans: Spans, start: object) -> str:
+        return (
+            f"found = basins({model!r}, window={spans}, cells={len(found.x)}, start={start})\n"
+            "print([(a.kind, a.period, a.fraction) for a in found.attractors])"
+        )
+
+
+class Attractors(BasinMap):
+    key, title, size = "attractors", "Attractors", (5, 0)
+    hint = "Shares are of the window"
+
+    def build(self) -> list[Chart]:
+        return []
+
+    def _rows(self, found: Basins) -> list[list[object]]:
+        return [
+            [f"{chr(65 + k)}: {name_of_attractor(a)}", a.fraction, a.exponent, a.resilience]
+            for k, a in enumerate(found.attractors)
+        ]
+
+    def draw(self, found: Basins, model: Map, spans: Spans, _: object) -> None:
+        self.rows = [["", "Share", "Exponent", "Resilience"]]
+        for name, share, exponent, push in self._rows(found):
+            self.rows.append(
+                [
+                    str(name),
+                    f"{share:.1%}",
+                    f"{exponent:.3f}",
+                    "none found" if push is None else f"{push:.2g}",
+                ]
+            )
+        for name, part in (
+            ("Undecided", found.undecided),
+            ("Escaped", found.escaped),
+            ("Too rare to compute", found.underflowed),
+        ):
+            if part:
+                self.rows.append([name, f"{part:.1%}" if part > 5e-4 else "< 0.1%", "", ""])
+        (overall, mixed), exponent = found.entropy(), found.uncertainty_exponent
+        lines = [
+            "Resilience is the smallest push from an attractor into another basin, on this grid "
+            f"of {len(found.x)} cells a side.",
+            f"Basin entropy is {overall:.3f}, or {mixed:.3f} over mixed boxes only. At 0, knowing "
+            "roughly where a run starts tells its fate.",
+        ]
+        if exponent is not None:
+            lines.append(
+                f"The uncertainty exponent is {exponent:.2f}: 1 is smooth, near 0 riddled."
+            )
+        if found.fragile:
+            lines.append(
+                f"About {found.fragile:.1%} of starts change fate under a rounding error, so "
+                "trust the shares more than single cells."
+            )
+        if found.undecided:
+            lines.append(f"Undecided starts met no confirmed attractor in {LIMIT:,} generations.")
+        self.note = "\n\n".join(lines)
+
+    def table(self, found: Basins, model: Map, spans: Spans, _: object) -> Table:
+        return by_column(("attractor", "share", "exponent", "resilience"), self._rows(found))

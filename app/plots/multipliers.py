@@ -1,0 +1,73 @@
+"""Why an equilibrium is stable or not: its multipliers, and the Jury triangle."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from bokeh.models import Patch
+
+from app.plots import palette
+from app.plots.chart import Chart
+from models.analysis.equilibria import Equilibrium
+from models.core.results import Floats
+
+
+def _stable_region(chart: Chart, x: Floats, y: Floats) -> None:
+    chart.layer(
+        "stable",
+        Patch,
+        {"x": x, "y": y},
+        fill_color=palette.GREEN,
+        fill_alpha=0.13,
+        line_color=None,
+    )
+    chart.key("Stable inside", palette.GREEN, "band")
+
+
+def _points(chart: Chart, x: Sequence[Floats], y: Sequence[Floats]) -> None:
+    """One entry for each equilibrium. The last, with the most species, stands out."""
+    if len(x) > 1:
+        chart.dots(
+            "others",
+            np.hstack(x[:-1]),
+            np.hstack(y[:-1]),
+            palette.INK,
+            "Other equilibria",
+            size=7,
+            hollow=True,
+        )
+    if len(x):
+        chart.dots("last", x[-1], y[-1], palette.AMBER, "Last in the table", size=11)
+
+
+def draw_unit_circle(chart: Chart, found: Sequence[Equilibrium]) -> None:
+    angle = np.linspace(0, 2 * np.pi, 121)
+    largest = min(6.0, max([1.4, *(1.1 * np.abs(e.multipliers).max() for e in found[-1:])]))
+    reach = np.ceil(2 * largest) / 2
+    with chart.drawing("Real part", "Imaginary part"):
+        _stable_region(chart, np.cos(angle), np.sin(angle))
+        chart.line("circle", np.cos(angle), np.sin(angle), palette.GREEN, width=1.4)
+        _points(chart, [e.multipliers.real for e in found], [e.multipliers.imag for e in found])
+        chart.fit((-reach, reach), (-reach, reach), exact=(True, True))
+
+
+def draw_jury_triangle(chart: Chart, found: Sequence[Equilibrium]) -> None:
+    trace, determinant = np.array([[e.trace, e.determinant] for e in found]).reshape(-1, 2).T
+    wide, high = (
+        np.ceil(min(20, max([least, *(1.1 * np.abs(v[-1:]))])))
+        for v, least in ((trace, 3), (determinant, 2))
+    )
+    curve = np.linspace(-2, 2, 41)
+    with chart.drawing("Trace", "Determinant"):
+        _stable_region(chart, np.array([-2.0, 2, 0]), np.array([1.0, 1, -1]))
+        chart.line(
+            "spirals", curve, curve**2 / 4, palette.FAINT, "Spirals above", width=1, dash="dashed"
+        )
+        chart.line(
+            "top", [-2, 2], [1, 1], palette.KINDS["neimark-sacker"], "Neimark-Sacker", width=2.2
+        )
+        chart.line("left", [-2, 0], [1, -1], palette.KINDS["flip"], "Flip", width=2.2)
+        chart.line(
+            "right", [0, 2], [-1, 1], palette.KINDS["fold"], "Fold or transcritical", width=2.2
+        )
+        _points(chart, list(trace[:, None]), list(determinant[:, None]))
+        chart.fit((-wide, wide), (-high, high), exact=(True, True))

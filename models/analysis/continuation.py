@@ -1,0 +1,187 @@
+"""The true bifurcation diagram: branches of equilibria and cycles, stable or not."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from models.analysis.arclength import WEIGHT, Place, Track
+from models.analysis.branches import LINE, MERGED, Walk, distance, follow
+from models.analysis.equilibria import MARGIN, distinct, guesses
+from models.analysis.newton import linearise_cycle, multipliers_of, newton
+from models.core.map import Map, check_span
+from models.core.results import Bools, Floats, Result
+
+PERIODS = (1, 2, 4)
+MAX_BRANCHES = 60
+#: Places in the range at which branches are sought. They avoid round, often special, values.
+_SEARCHED = np.linspace(0.00137, 0.99871, 17)
+
+
+@dataclass(frozen=True, eq=False)
+class Branch(Result):
+    """One connected family of equilibria (period 1) or cycles, in the order followed."""
+
+    period: int
+    values: Floats
+    #: (values, period, variables).
+    states: Floats
+    #: The modulus of the largest multiplier.
+    radius: Floats
+
+    @property
+    def stable(self) -> Bools:
+        return self.radius < 1 - MARGIN
+
+
+@dataclass(frozen=True, eq=False)
+class Bifurcation(Result):
+    """A "fold", "transcritical", "flip" or "neimark-sacker" point of a `period`-cycle."""
+
+    kind: str
+    value: float
+    period: int
+    #: (period, variables).
+    states: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Continuation(Result):
+    """Branches and their bifurcations, by rising parameter."""
+
+    parameter: str
+    branches: tuple[Branch, ...]
+    points: tuple[Bifurcation, ...]
+    #: (value, reason) for each place where the method could not decide.
+    doubts: tuple[tuple[float, str], ...]
+
+
+def continuation(model: Map, parameter: str, span: tuple[float, float]) -> Continuation:
+    """Follow the equilibria, 2-cycles and 4-cycles as `parameter` runs over `span`.
+
+    A cycle is followed if it is born in a flip, or is stable at one of 17 values in the span.
+    """
+    *_, whole = continuing(model, parameter, span)
+    return whole
+
+
+def continuing(model: Map, parameter: str, span: tuple[float, float]) -> Iterator[Continuation]:
+    """`continuation`, giving what is known so far after each branch."""
+    search = _Search(model, parameter, check_span(model, parameter, span))
+    for period in PERIODS:
+        for track, start, origin in search.seeds(period):
+            if search.trace(track, start, origin):
+                yield search.result()
+    yield search.result()
+
+
+class _Search:
+    def __init__(self, model: Map, parameter: str, span: tuple[float, float]) -> None:
+        ends = model.lanes({parameter: span})
+        self.parameter, self.span, self.program = parameter, span, model.program()
+        self.low, self.change = ends[:, :1].copy(), np.diff(ends)
+        self.scale = np.array([variable.scale for variable in model.variables])
+        self.walks: list[tuple[Track, Walk]] = []
+        self.doubts: list[tuple[float, str]] = []
+
+    def _events(self, kind: str, period: int) -> list[tuple[Track, Place]]:
+        walks = [(track, walk) for track, walk in self.walks if track.period == period]
+        return [(track, place) for track, walk in walks for k, place in walk.events if k == kind]
+
+    def seeds(self, period: int) -> Iterator[tuple[Track, Place, Place | None]]:
+        """Starts of branches, each with the flip that it is born in, if any."""
+        for parent, flip in self._events("flip", period // 2):
+            track = replace(parent, period=period)
+            values, vectors = np.linalg.eig(flip.jacobian[track.present][:, track.present])
+            away = vectors[:, np.argmin(np.abs(values + 1))].real / flip.points[0, track.present]
+            away = np.append(away / np.linalg.norm(away), 0)
+            if start := track.correct(flip.z + 0.6 * MERGED * away, away):
+                yield track, start, flip
+        for at in _SEARCHED:
+            yield from self._roots(period, at)
+        # A branch that leaves an axis may be too short to cross any of the places searched.
+        for _, place in self._events("transcritical", period):
+            for at in place.z[-1] + np.array([-1e-3, 1e-3]):
+                yield from self._roots(period, at) if 0 < at < 1 else ()
+
+    def _roots(self, period: int, at: float) -> Iterator[tuple[Track, Place, None]]:
+        x = guesses(len(self.scale)) * self.scale[:, None]
+        p = np.repeat(self.low + at * self.change, x.shape[1], axis=1)
+        x = distinct(x.T[newton(self.program, x, p, period, 40)]).T.copy()
+        multipliers = multipliers_of(
+            linearise_cycle(self.program, x, p[:, : x.shape[1]].copy(), period)[1]
+        )
+        neutral = (np.abs(multipliers - 1) < MARGIN).any(axis=1) & x.any(axis=0)
+        if period == 1 and neutral.sum() > 2 and all(why != LINE for _, why in self.doubts):
+            self.doubts.append((at, LINE))
+        wanted = ~neutral & ((np.abs(multipliers).max(axis=1, initial=0) < 1) | (period == 1))
+        for root in x.T[wanted]:
+            track = Track(self.program, self.low, self.change, period, root > 0)
+            start = track.at_parameter(track.coordinates(root, at))
+            if start and track.gap(start) > 2 * MERGED:
+                yield track, start, None
+
+    def trace(self, track: Track, start: Place, origin: Place | None) -> bool:
+        """Follow the branch through `start`, unless it is known."""
+        if self._known(track, start):
+            return False
+        if len(self.walks) >= MAX_BRANCHES:
+            self.doubts[:] = [
+                *self.doubts[:9],
+                (start.z[-1], "there are too many branches to follow"),
+            ]
+            return False
+        walk = follow(track, start)
+        if origin:
+            points = np.tile(origin.points, (2, 1))
+            walk.places.insert(
+                0, replace(origin, points=points, jacobian=origin.jacobian @ origin.jacobian)
+            )
+        elif not walk.closed:
+            back = follow(track, replace(start, tangent=-start.tangent))
+            walk = Walk(
+                back.places[:0:-1] + walk.places,
+                back.events + walk.events,
+                back.doubts + walk.doubts,
+            )
+        self.walks.append((track, walk))
+        return True
+
+    def _known(self, track: Track, start: Place) -> bool:
+        at = start.z[-1]
+        for other, walk in self.walks:
+            if other.period != track.period or (other.present != track.present).any():
+                continue
+            if distance(track, walk.places, start.points, at) < 3 * MERGED * WEIGHT * (
+                1 + 4 * (track.period > 1)
+            ):
+                return True
+            for a, b in zip(walk.places, walk.places[1:], strict=False):
+                if (a.z[-1] - at) * (b.z[-1] - at) <= 0 and a.z[-1] != b.z[-1]:
+                    cut = track.at_parameter(
+                        a.z + (at - a.z[-1]) / (b.z[-1] - a.z[-1]) * (b.z - a.z)
+                    )
+                    if cut and np.isclose(start.points, cut.points[0], 1e-6, 0).all(axis=1).any():
+                        return True
+        return False
+
+    def _value(self, at: float) -> float:
+        return float(self.span[0] + at * (self.span[1] - self.span[0]))
+
+    def result(self) -> Continuation:
+        branches, points, doubts = [], [], list(self.doubts)
+        for track, walk in self.walks:
+            values = np.array([self._value(place.z[-1]) for place in walk.places])
+            radius = np.abs(np.linalg.eigvals([place.jacobian for place in walk.places])).max(
+                axis=1
+            )
+            branches.append(
+                Branch(track.period, values, np.array([p.points for p in walk.places]), radius)
+            )
+            points += [
+                Bifurcation(k, self._value(p.z[-1]), track.period, p.points) for k, p in walk.events
+            ]
+            doubts += [(place.z[-1], why) for why, place in walk.doubts]
+        once = {(round(at, 3), why): (self._value(at), why) for at, why in sorted(doubts)}
+        points.sort(key=lambda point: point.value)
+        return Continuation(self.parameter, tuple(branches), tuple(points), tuple(once.values()))

@@ -1,0 +1,149 @@
+"""Over two parameters, where is coexistence stable, and how is that lost?"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.analysis.newton import linearise_cycle, multipliers_of, newton
+from models.analysis.plane import Sweep, plane
+from models.core.map import Map
+from models.core.results import Bools, Floats, Result
+
+#: "undecided" is a boundary that no multiplier explains, such as one at a kink.
+KINDS = ("fold", "transcritical", "flip", "neimark-sacker", "undecided")
+
+
+@dataclass(frozen=True, eq=False)
+class Curve(Result):
+    """The part of the boundary that is of one kind, as short straight pieces."""
+
+    #: (pieces, 2 ends, x and y).
+    pieces: Floats
+    #: (pieces, 2 ends): 2 pi over the critical multiplier's angle. Only for Neimark-Sacker.
+    periods: Floats
+
+    @property
+    def points(self) -> Floats:
+        return np.unique(self.pieces.reshape(-1, 2), axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class StabilityChart(Result):
+    """`stable[j, i]` is for the cell centred on `x[i]`, `y[j]`."""
+
+    x: Floats
+    y: Floats
+    stable: Bools
+    curves: dict[str, Curve]
+
+
+def stability_chart(model: Map, x: Sweep, y: Sweep, cells: int = 100) -> StabilityChart:
+    """Where some equilibrium with every species present is stable. `x` and `y` are (name, span).
+
+    The boundary is located to 1e-7 of a cell, but a region thinner than a cell can be missed.
+    """
+    xs, ys, p = plane(model, x, y, cells)
+    scale = np.array([[variable.scale] for variable in model.variables])
+    centres = np.column_stack([np.tile(xs, cells), np.repeat(ys, cells)])
+    stable, pieces = _Region(model.program(), scale, True).outline(p, centres)
+    # Coexistence can be born in a fold and be unstable on both sides, which bounds nothing stable.
+    _, existing = _Region(model.program(), scale, False).outline(p, centres)
+    pieces["fold"] = np.concatenate([pieces["fold"], existing["fold"]])
+    curves = {
+        kind: Curve(found[:, :, :2], found[:, :, 2] * (1 if kind == "neimark-sacker" else math.nan))
+        for kind, found in pieces.items()
+        if len(found)
+    }
+    return StabilityChart(xs, ys, stable.reshape(cells, cells), curves)
+
+
+@dataclass(frozen=True)
+class _Region:
+    """The cells where an equilibrium of all species exists, or with `stable` is stable."""
+
+    program: Floats
+    scale: Floats
+    stable: bool
+
+    def outline(self, p: Floats, centres: Floats) -> tuple[Bools, dict[str, Floats]]:
+        """The cells inside, and for each kind the boundary as (pieces, 2 ends, x y period)."""
+        cells, states = math.isqrt(len(centres)), np.full((len(self.scale), len(centres)), math.nan)
+        for part in (0.3, 0.05, 0.8):
+            lanes = np.flatnonzero(np.isnan(states[0]))
+            states[:, lanes] = self._reach(
+                np.repeat(part * self.scale, len(lanes), axis=1), p[:, lanes]
+            )
+        index = np.arange(cells * cells).reshape(cells, cells)
+        edges = np.hstack(
+            [[index[:, :-1].ravel(), index[:, 1:].ravel()], [index[:-1].ravel(), index[1:].ravel()]]
+        )
+        tried = np.zeros(edges.shape[1], dtype=bool)
+        while True:  # spread each equilibrium to the neighbours that the guesses missed
+            held = ~np.isnan(states[0])
+            crossing = held[edges[0]] != held[edges[1]]
+            inside, outside = np.where(held[edges[0]], edges, edges[::-1])
+            if not (fresh := crossing & ~tried).any():
+                break
+            tried |= fresh
+            found = self._reach(states[:, inside[fresh]], p[:, outside[fresh]])
+            states[:, outside[fresh][~np.isnan(found[0])]] = found[:, ~np.isnan(found[0])]
+        inside, outside = inside[crossing], outside[crossing]
+        share, kinds, periods = self._bisect(states[:, inside], p[:, inside], p[:, outside])
+        at = centres[inside] + share[:, None] * (centres[outside] - centres[inside])
+        points, ends = np.column_stack([at, periods]), _joined(crossing, cells)
+        return held, {
+            kind: points[ends[(kinds[ends] == code).all(axis=1)]] for code, kind in enumerate(KINDS)
+        }
+
+    def _multipliers(self, x: Floats, p: Floats) -> NDArray[np.complex128]:
+        x, p = np.ascontiguousarray(x), np.ascontiguousarray(p)
+        return multipliers_of(linearise_cycle(self.program, x, p, 1)[1])
+
+    def _reach(self, guess: Floats, p: Floats) -> Floats:
+        """The equilibrium that each guess leads to if it is of the kind wanted, and NaN if not."""
+        x = np.array(guess, order="C")
+        found = newton(self.program, x, np.ascontiguousarray(p), 1, 20)
+        if self.stable:
+            radius = np.abs(self._multipliers(x[:, found], p[:, found])).max(axis=1, initial=0)
+            found[found] = radius < 1 - 1e-9
+        return np.where(found, x, math.nan)
+
+    def _bisect(
+        self, x: Floats, inner: Floats, outer: Floats
+    ) -> tuple[Floats, NDArray[np.int_], Floats]:
+        """From cells inside toward their neighbours outside: how far, the kind and the period."""
+        share = np.zeros(x.shape[1])
+        for step in 0.5 ** np.arange(1, 25):
+            found = self._reach(x, inner + (share + step) * (outer - inner))
+            holds = ~np.isnan(found[0])
+            x, share = np.where(holds, found, x), share + step * holds
+        p = inner + share * (outer - inner)
+        multipliers = self._multipliers(x, p)
+        miss = np.abs((np.abs(multipliers) if self.stable else multipliers) - 1)
+        critical = multipliers[np.arange(len(share)), miss.argmin(axis=1)]
+        # Across a kink, differences blend two slopes and can put a multiplier anywhere between.
+        below, above = (self._multipliers(x * (1 + push), p).sum(axis=1) for push in (-3e-5, 3e-5))
+        unexplained = (np.abs(above - below) > 0.02) | (miss.min(axis=1, initial=1) > 0.005)
+        cases = [
+            unexplained,
+            np.abs(critical.imag) > 1e-3,
+            critical.real < 0,
+            (x < 1e-5 * self.scale).any(axis=0),
+        ]
+        with np.errstate(divide="ignore"):
+            return share, np.select(cases, [4, 3, 2, 1], 0), 2 * np.pi / np.abs(np.angle(critical))
+
+
+def _joined(crossing: Bools, cells: int) -> NDArray[np.int_]:
+    """Pairs of crossings that share a square of the grid, by their order in `crossing`."""
+    number = np.where(crossing, np.cumsum(crossing) - 1, -1)
+    across, up = (
+        number[: cells * (cells - 1)].reshape(cells, -1),
+        number[cells * (cells - 1) :].reshape(-1, cells),
+    )
+    sides = np.stack([across[:-1], up[:, :-1], across[1:], up[:, 1:]], axis=-1).reshape(-1, 4)
+    return np.asarray(
+        sides[sides >= 0].reshape(-1, 2)
+    )  # a square is always crossed 0, 2 or 4 times
