@@ -7,6 +7,7 @@ import numpy as np
 from models.core.compiling import kernel
 from models.core.results import Bools, Floats
 from models.core.stepping import advance, scratch_for
+from models.core.vector import log
 
 _REMNANT = 1e-100
 
@@ -16,25 +17,26 @@ def invasion_rates(program: Floats, states: Floats, p: Floats, gone: Bools, step
     """For each lane, the growth rate over `steps` of a remnant of the species marked `gone`."""
     n, lanes = states.shape
     x, scratch = states.copy(), scratch_for(program, lanes)
-    rates, counts = np.zeros(lanes), np.zeros(lanes)
+    rates, counts, size = np.zeros(lanes), np.zeros(lanes), np.empty(lanes)
     for v in range(n):
         for i in range(lanes):
             x[v, i] = _REMNANT if gone[v, i] else x[v, i]
     for t in range(-(steps // 2), steps):
         advance(program, x, p, scratch)
+        for v in range(n):
+            for i in range(lanes):
+                size[i] = (size[i] if v else 0.0) + (
+                    x[v, i] * (1 / _REMNANT) if gone[v, i] else 0.0
+                )
         for i in range(lanes):
-            size = 0.0
-            for v in range(n):
-                size += x[v, i] / _REMNANT if gone[v, i] else 0.0
             # If the others escape or the remnant dies at once, what was seen so far stands.
-            if size < math.inf and (size > 0 or counts[i] == 0):
-                if t == 0:
-                    rates[i] = counts[i] = 0.0
-                rates[i] += math.log(size)
-                counts[i] += 1
-            for v in range(n):
-                if gone[v, i]:
-                    x[v, i] /= size
+            counted = (size[i] < math.inf) & ((size[i] > 0) | (counts[i] == 0))
+            growth, rate, count = log(size[i]), rates[i] if t else 0.0, counts[i] if t else 0.0
+            rates[i] = rate + growth if counted else rates[i]
+            counts[i] = count + 1 if counted else counts[i]
+        for v in range(n):
+            for i in range(lanes):
+                x[v, i] = x[v, i] / size[i] if gone[v, i] else x[v, i]
     return rates / counts
 
 

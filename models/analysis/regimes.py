@@ -16,11 +16,13 @@ from models.core.compiling import kernel
 from models.core.errors import check_count
 from models.core.map import Map, check_map
 from models.core.results import Floats, Ints, Result
+from models.core.stepping import BATCH
 
 MAX_PERIOD = 64
 #: Generations over which the exponent of an orbit that does not repeat is measured.
 MEASURED = 1000
-_LANES = 2048
+_WATCHED = 2 * MAX_PERIOD
+_LANES = 4096
 
 
 class Regime(IntEnum):
@@ -134,23 +136,28 @@ def attractor_diagram(
 def classify(model: Map, x: Floats, p: Floats, transient: int) -> tuple[Ints, Floats]:
     """Run the lanes `x` on in place, and give each one's regime and largest exponent."""
     program, (n, lanes), seeded = model.program(), x.shape, x > 0
-    skip_ahead(program, x, p, transient)
-    kept = np.empty((2 * MAX_PERIOD, n, lanes))
-    run_lanes(program, x, p, kept, 0)
+    skip_ahead(program, x, p, max(0, transient - _WATCHED))
+    repeats, (early, late, spread) = np.empty(lanes, dtype=np.int64), np.empty((3, n, lanes))
+    for first in range(0, lanes, BATCH):
+        batch = slice(first, first + BATCH)
+        state = x[:, batch].copy()
+        kept = np.empty((_WATCHED, *state.shape))
+        run_lanes(program, state, p[:, batch].copy(), kept, 0)
+        x[:, batch], repeats[batch] = state, _repeats(kept)
+        early[:, batch], late[:, batch], spread[:, batch] = _swings(kept)
     regimes, exponents = np.full(lanes, Regime.UNDECIDED, dtype=np.int64), np.full(lanes, math.nan)
     regimes[~np.all((x >= 0) & (x < np.inf), axis=0)] = Regime.ESCAPED
 
-    early, late = kept[:MAX_PERIOD].max(axis=0), kept[MAX_PERIOD:].max(axis=0)
     scale = np.array([[variable.scale] for variable in model.variables])
     fading = seeded & (late <= early) & (late < 1e-4 * scale)
     if len(rare := np.flatnonzero(fading.any(axis=0) & (regimes == Regime.UNDECIDED))):
-        rates = invasion_rates(program, *(a.take(rare, axis=1) for a in (x, p, fading)), 256)
+        rates = invasion_rates(program, *(a.take(rare, axis=1) for a in (x, p, fading)), 200)
         zero = ((x == 0) & seeded)[:, rare].any(axis=0)
         regimes[rare] = np.select(
             [rates < 0, zero], [Regime.SPECIES_LOST, Regime.UNDERFLOWED], Regime.UNDECIDED
         )
 
-    repeats = np.where(regimes == Regime.UNDECIDED, _repeats(kept), 0)
+    repeats = np.where(regimes == Regime.UNDECIDED, repeats, 0)
     for period in np.unique(repeats[repeats > 0]):
         some = np.flatnonzero(repeats == period)
         _confirm(
@@ -164,12 +171,11 @@ def classify(model: Map, x: Floats, p: Floats, transient: int) -> tuple[Ints, Fl
         )
 
     rest = np.flatnonzero(regimes == Regime.UNDECIDED)
-    for first in range(0, len(rest), 256):
-        some = rest[first : first + 256]
-        state, tail = x.take(some, axis=1), np.empty((2 * MAX_PERIOD, n, len(some)))
+    for first in range(0, len(rest), BATCH):
+        some = rest[first : first + BATCH]
+        state, tail = x.take(some, axis=1), np.empty((_WATCHED, n, len(some)))
         found = run_with_exponent(program, state, p.take(some, axis=1), ALIGN, MEASURED, tail, 0)
-        with np.errstate(invalid="ignore"):
-            steady = np.all(np.ptp(tail, axis=0) > 0.8 * np.ptp(kept[:, :, some], axis=0), axis=0)
+        steady = np.all(_swings(tail)[2] > 0.8 * spread[:, some], axis=0)
         cases = [
             ~np.all((state >= 0) & (state < np.inf), axis=0),
             ((state == 0) & seeded[:, some]).any(axis=0),
@@ -204,6 +210,23 @@ def _confirm(
         radius = np.abs(multipliers_of(linearise_cycle(program, x, p, period)[1])).max(axis=1)
         good &= radius < 1 - 1e-7
         regimes[lanes[good]], exponents[lanes[good]] = least[good], np.log(radius[good]) / period
+
+
+@kernel
+def _swings(kept: Floats) -> Floats:
+    """For each variable and lane: its peak in the first half, in the second, and its range."""
+    length, n, lanes = kept.shape
+    found, least = np.zeros((3, n, lanes)), np.full((n, lanes), np.inf)
+    for t in range(length):
+        for v in range(n):
+            now, peak, low = kept[t, v], found[2 * t // length, v], least[v]
+            for i in range(lanes):
+                peak[i] = now[i] if now[i] > peak[i] else peak[i]
+                low[i] = now[i] if now[i] < low[i] else low[i]
+    for v in range(n):
+        for i in range(lanes):
+            found[2, v, i] = max(found[0, v, i], found[1, v, i]) - least[v, i]
+    return found
 
 
 @kernel

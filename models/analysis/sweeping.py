@@ -73,32 +73,35 @@ def run_with_exponent(
     """
     n, lanes = x.shape
     scratch = scratch_for(program, lanes)
-    shadow, gap = np.empty((n, lanes)), np.empty((n, lanes))
-    size, apart, total = np.empty(lanes), np.zeros(lanes), np.zeros(lanes)
+    shadow, size, scale = x.copy(), np.empty(lanes), np.empty(lanes)
+    apart, product, total = np.zeros(lanes), np.ones(lanes), np.zeros(lanes)
+    fresh = True
     for t in range(-align, steps):
-        for i in range(lanes):
-            size[i] = 1e-100
         for v in range(n):
             for i in range(lanes):
-                size[i] += 1e-8 * abs(x[v, i])
+                size[i] = (size[i] if v else 1e-100) + 1e-8 * abs(x[v, i])
         for i in range(lanes):
-            apart[i] = size[i] / apart[i]
+            scale[i] = size[i] / apart[i]
         for v in range(n):
-            fresh = 2 * (v + 1) / (n * (n + 1))  # for the first step, and after a gap of exactly 0
             for i in range(lanes):
-                push = gap[v, i] * apart[i] if apart[i] < np.inf else fresh * size[i]
-                shadow[v, i] = x[v, i] + push
+                shadow[v, i] = x[v, i] + (shadow[v, i] - x[v, i]) * scale[i]
+        if fresh:  # at the first step, and after a gap of exactly 0
+            for i in range(lanes):
+                for v in range(n if apart[i] == 0 else 0):
+                    shadow[v, i] = x[v, i] + size[i] * 2 * (v + 1) / (n * (n + 1))
         advance(program, x, p, scratch)
         advance(program, shadow, p, scratch)
-        for i in range(lanes):
-            apart[i] = 0.0
         for v in range(n):
             for i in range(lanes):
-                gap[v, i] = shadow[v, i] - x[v, i]
-                apart[i] += abs(gap[v, i])
-        if t >= 0:
+                apart[i] = (apart[i] if v else 0.0) + abs(shadow[v, i] - x[v, i])
+        fresh = False
+        for i in range(lanes):
+            fresh |= apart[i] == 0
+            product[i] = product[i] * apart[i] / size[i] if t >= 0 else 1.0
+        if t % 8 == 7 or t == steps - 1:  # a logarithm costs as much as a step
             for i in range(lanes):
-                total[i] += log(apart[i] / size[i])
+                total[i] += log(product[i])
+                product[i] = 1.0
         if t >= steps - len(kept):
             for v in range(n):
                 row = kept[t - steps + len(kept), v, first:]

@@ -26,8 +26,9 @@ def numpy_rows(r, alpha):
         H, P = H * growth, H * taken
         if t >= 1935:
             tail.append(H)
-    repeats = np.abs(np.array(tail[-2::-1]) - H) < 1e-9 * H
-    return np.where(repeats.any(axis=0), repeats.argmax(axis=0) + 1, 0), total / 1000
+    # A slow spiral can repeat closely at some lag before it does at 1, so the least lag is looser.
+    apart = np.abs(np.array(tail[-2::-1]) - H) / H
+    return np.where((apart < 1e-9).any(axis=0), (apart < 1e-6).argmax(axis=0) + 1, 0), total / 1000
 
 
 def numpy_chart():
