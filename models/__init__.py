@@ -3,12 +3,15 @@
 from models.analysis.basins import basins
 from models.analysis.continuation import continuation
 from models.analysis.cycle_length import cycle_length
+from models.analysis.end_of_run import end_of_run
 from models.analysis.equilibria import equilibria
+from models.analysis.forcing import Forcing
 from models.analysis.lyapunov import lyapunov
 from models.analysis.nullclines import nullclines
 from models.analysis.orbit_diagram import orbit_diagram
 from models.analysis.regimes import Regime, attractor_diagram, regime_chart
 from models.analysis.stability_chart import stability_chart
+from models.analysis.tipping import cycle_period, onset, threshold
 from models.analysis.trajectory import trajectory
 from models.analysis.verdict import verdict
 from models.core.errors import InputError
@@ -29,6 +32,7 @@ __all__ = [
     "BevertonHolt",
     "Fishery",
     "FoodWeb",
+    "Forcing",
     "HollingIII",
     "HostParasitoid",
     "InputError",
@@ -45,12 +49,16 @@ __all__ = [
     "basins",
     "continuation",
     "cycle_length",
+    "cycle_period",
+    "end_of_run",
     "equilibria",
     "lyapunov",
     "nullclines",
+    "onset",
     "orbit_diagram",
     "regime_chart",
     "stability_chart",
+    "threshold",
     "trajectory",
     "verdict",
 ]

@@ -59,6 +59,12 @@ class Job:
         self.function, self.args, self.shared, self.after = function, args, shared, after
         self.key = function, _identity(args)
 
+    def now(self) -> Any:
+        """A quick job's result, through the cache, for use inside another job."""
+        if (result := SHARED.get(self.key)) is None:
+            SHARED.put(self.key, result := self.function(*self.args))
+        return result
+
 
 @dataclass(frozen=True)
 class Report:

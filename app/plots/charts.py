@@ -21,13 +21,11 @@ _OTHERS = {
 _EXPONENT = 0.3
 
 
-def period_shades(chart: Chart, periods: Ints) -> Ints:
+def period_shades(chart: Chart, periods: Ints, first: str = "Equilibrium") -> Ints:
     """Each period's index in `palette.PERIODS`. Those present are added to the legend."""
     last = len(palette.PERIODS)
     for period in np.unique(np.minimum(periods[periods > 0], last)):
-        label = (
-            "Equilibrium" if period == 1 else f"{period} or more" if period == last else str(period)
-        )
+        label = first if period == 1 else f"{period} or more" if period == last else str(period)
         chart.key(
             label if period == 1 else f"Period {label}" if period in (2, last) else label,
             palette.PERIODS[period - 1],

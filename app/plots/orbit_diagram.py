@@ -47,7 +47,13 @@ def shade(shares: Floats) -> NDArray[np.uint8]:
     return np.ascontiguousarray(_LOOKUP[np.minimum(thick, 4095).astype(np.int16)].T)
 
 
-def add_orbits(chart: Chart, picture: OrbitPicture, colour: str, strength: float = 1.0) -> None:
+def add_orbits(
+    chart: Chart,
+    picture: OrbitPicture,
+    colour: str,
+    strength: float = 1.0,
+    label: str = "Long-run states",
+) -> None:
     """Add the density image to a drawing, with bands where there is nothing to show."""
     edges = picture.edges
     chart.image(
@@ -56,7 +62,7 @@ def add_orbits(chart: Chart, picture: OrbitPicture, colour: str, strength: float
         (edges[0], edges[-1], *picture.heights),
         palette.fading(colour, strength),
     )
-    chart.key("Long-run states", colour, "block")
+    chart.key(label, colour, "block")
     chart.bands("escaped", edges, picture.outcomes == Outcome.ESCAPED, palette.INK, "Escaped", 0.25)
     underflowed = picture.outcomes == Outcome.UNDERFLOWED
     chart.bands("underflowed", edges, underflowed, palette.AMBER, "Too rare to compute", 0.2)

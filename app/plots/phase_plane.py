@@ -75,7 +75,13 @@ def draw_phase_plane(
 
 
 def draw_delay_plot(
-    chart: Chart, series: Floats, lag: int, variable: Variable, colour: str, log: bool = False
+    chart: Chart,
+    series: Floats,
+    lag: int,
+    variable: Variable,
+    colour: str,
+    log: bool = False,
+    label: str = "Long run",
 ) -> None:
     heights = scaled(series, log)
     low, high = extent(heights, zero=not log)
@@ -89,7 +95,7 @@ def draw_delay_plot(
             heights[:-lag],
             heights[lag:],
             colour,
-            "Long run",
+            label,
             size=7 if distinct < 33 else 2.5,
         )
         chart.fit((low, high), (low, high))

@@ -1,6 +1,6 @@
 """The true bifurcation diagram: branches of equilibria and cycles, stable or not."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +9,7 @@ from models.analysis.arclength import WEIGHT, Place, Track
 from models.analysis.branches import LINE, MERGED, Walk, distance, follow
 from models.analysis.equilibria import MARGIN, distinct, guesses
 from models.analysis.newton import linearise_cycle, multipliers_of, newton
+from models.core.errors import InputError, shown
 from models.core.map import Map, check_span
 from models.core.results import Bools, Floats, Result
 
@@ -56,19 +57,25 @@ class Continuation(Result):
     doubts: tuple[tuple[float, str], ...]
 
 
-def continuation(model: Map, parameter: str, span: tuple[float, float]) -> Continuation:
+def continuation(
+    model: Map, parameter: str, span: tuple[float, float], periods: Sequence[int] = PERIODS
+) -> Continuation:
     """Follow the equilibria, 2-cycles and 4-cycles as `parameter` runs over `span`.
 
     A cycle is followed if it is born in a flip, or is stable at one of 17 values in the span.
     """
-    *_, whole = continuing(model, parameter, span)
+    *_, whole = continuing(model, parameter, span, periods)
     return whole
 
 
-def continuing(model: Map, parameter: str, span: tuple[float, float]) -> Iterator[Continuation]:
+def continuing(
+    model: Map, parameter: str, span: tuple[float, float], periods: Sequence[int] = PERIODS
+) -> Iterator[Continuation]:
     """`continuation`, giving what is known so far after each branch."""
     search = _Search(model, parameter, check_span(model, parameter, span))
-    for period in PERIODS:
+    if not set(periods) <= set(PERIODS):
+        raise InputError(f"periods = {shown(periods)} cannot be followed. Use any of {PERIODS}.")
+    for period in sorted(set(periods)):
         for track, start, origin in search.seeds(period):
             if search.trace(track, start, origin):
                 yield search.result()

@@ -22,7 +22,6 @@ MAX_PERIOD = 64
 #: Generations over which the exponent of an orbit that does not repeat is measured.
 MEASURED = 1000
 _WATCHED = 2 * MAX_PERIOD
-_LANES = 4096
 
 
 class Regime(IntEnum):
@@ -75,23 +74,29 @@ def regime_chart(
     transient: int = 1000,
 ) -> RegimeChart:
     """The long run from `start` over two parameters. Raise `transient` to leave less undecided."""
-    *_, whole = charting(model, x, y, cells, start, transient)
+    *_, whole = charting(model, x, y, cells, start, transient, lanes=32_768)
     assert isinstance(whole, RegimeChart)
     return whole
 
 
 def charting(
-    model: Map, x: Sweep, y: Sweep, cells: int, start: ArrayLike | None, transient: int
+    model: Map,
+    x: Sweep,
+    y: Sweep,
+    cells: int,
+    start: ArrayLike | None,
+    transient: int,
+    lanes: int = 4096,
 ) -> Iterator[float | RegimeChart]:
-    """`regime_chart`, giving the share done now and then, and the chart last."""
+    """`regime_chart`, giving the share done after each `lanes` cells, and the chart last."""
     xs, ys, p = plane(model, x, y, cells)
     transient, state, parts = (
         check_count("transient", transient, 0, 100_000),
         model.state(start),
         [],
     )
-    for first in range(0, p.shape[1], _LANES):
-        here = p[:, first : first + _LANES].copy()
+    for first in range(0, p.shape[1], lanes):
+        here = p[:, first : first + lanes].copy()
         parts.append(
             classify(model, np.repeat(state[:, None], here.shape[1], axis=1), here, transient)
         )

@@ -97,7 +97,8 @@ def run_with_exponent(
         fresh = False
         for i in range(lanes):
             fresh |= apart[i] == 0
-            product[i] = product[i] * apart[i] / size[i] if t >= 0 else 1.0
+        for i in range(lanes if t >= 0 else 0):
+            product[i] *= apart[i] / size[i]
         if t % 8 == 7 or t == steps - 1:  # a logarithm costs as much as a step
             for i in range(lanes):
                 total[i] += log(product[i])

@@ -204,7 +204,7 @@ class Map(Model):
 
     def lanes(self, sweeps: Mapping[str, ArrayLike] | None = None) -> Floats:
         """The matrix `p`, (parameters, lanes), with the swept values in place and ties applied."""
-        swept = {name: _numbers(name, values) for name, values in (sweeps or {}).items()}
+        swept = {name: as_series(name, values) for name, values in (sweeps or {}).items()}
         if len({len(values) for values in swept.values()}) > 1:
             sizes = ", ".join(f"{name} has {len(values)}" for name, values in swept.items())
             raise InputError(f"The series differ in length: {sizes}. Make them equally long.")
@@ -250,14 +250,15 @@ def check_map(model: object) -> None:
 def check_span(model: Map, name: str, span: ArrayLike) -> tuple[float, float]:
     """`span` as a rising pair of values that the parameter `name` can take."""
     check_map(model)
-    ends = _numbers(name, span)
+    ends = as_series(name, span)
     if len(ends) != 2 or not ends[0] < ends[1]:
         raise InputError(f"The range of {name}, {shown(span)}, must be a rising pair (low, high).")
     model.lanes({name: ends})
     return float(ends[0]), float(ends[1])
 
 
-def _numbers(name: str, values: ArrayLike) -> Floats:
+def as_series(name: str, values: ArrayLike) -> Floats:
+    """`values` as a flat array of floats."""
     try:
         array = np.atleast_1d(np.asarray(values, dtype=float))
     except (TypeError, ValueError):

@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-PARTS = ("orbits", "landscape", "fishery", "basins", "charts", "redraw", "start")
+PARTS = ("orbits", "landscape", "fishery", "basins", "charts", "climate", "redraw", "start")
 
 for name in sys.argv[1:] or PARTS:
     if name not in PARTS:

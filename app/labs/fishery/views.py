@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from app.live.cache import SHARED
 from app.live.jobs import Job
 from app.plots.chart import Chart, Picture
 from app.plots.fishing import draw_burn_in, draw_seasons, draw_stock
@@ -36,20 +35,10 @@ class Comparison:
         }
 
 
-def _run_once(fishery: Fishery) -> FisheryRun:
-    """The yardsticks do not change while a quota's slider moves."""
-    if (run := SHARED.get(fishery.identity)) is None:
-        SHARED.put(fishery.identity, run := fishery.run())
-    assert isinstance(run, FisheryRun)
-    return run
-
-
 def compare(fishery: Fishery) -> Comparison:
-    return Comparison(
-        fishery.run(),
-        _run_once(fishery.replace(esc_target=0, esc_bycatch=0)),
-        _run_once(fishery.unfished()),
-    )
+    # The yardsticks do not change while a quota's slider moves, so they are cached.
+    yardsticks = fishery.replace(esc_target=0, esc_bycatch=0), fishery.unfished()
+    return Comparison(fishery.run(), *(Job(Fishery.run, other).now() for other in yardsticks))
 
 
 def generate(seed: int) -> FoodWeb:

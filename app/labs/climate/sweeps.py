@@ -1,0 +1,314 @@
+"""The experiment repeated over sizes, lengths and noise levels."""
+
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from app.labs.climate.experiment import TAIL, Start, threshold_job
+from app.live.jobs import Job, Step, Steps
+from app.plots import palette
+from app.plots.axes import Interval, extent, rounded_out
+from app.plots.chart import Chart
+from app.plots.forced import CALM, FAILED, draw_periods
+from app.plots.orbit_diagram import ROWS, OrbitPicture, add_orbits, shade
+from app.plots.phase_plane import name_of
+from app.shell.map_lab import words
+from app.shell.view import Keys, Table, View, by_column
+from models import Forcing, InputError, Map, cycle_period, end_of_run, onset, trajectory
+from models.core.results import Floats, Ints
+
+if TYPE_CHECKING:
+    from app.labs.climate.lab import ClimateLab  # noqa: F401
+
+LENGTHS = (500, 1000, 2000, 4000, 8000, 16_000)
+NOISES = (0, 1e-12, 1e-9, 1e-6, 1e-3)
+SEEDS = 9
+
+
+class SizeSweep(View["ClimateLab"]):
+    """A picture against the size of the change, for each of the six lengths."""
+
+    axes: ClassVar[Keys] = ("model", "drive", "show")
+
+    def arguments(self) -> tuple[Map, str, Forcing, Interval, Start, int]:
+        lab, name = self.lab, self.lab.state["drive"]
+        axis, here = lab.model.axes()[name], lab.model.value(name)
+        # As large as the size's slider goes, but leaving room for the noise inside the valid range.
+        below = here - axis.bounds[0] if lab.forcing.shape in ("ramp", "sine") else np.inf
+        largest = min(
+            np.ptp(axis.slider) / 2, min(below, axis.bounds[1] - here) - 6 * lab.forcing.noise
+        )
+        if largest <= 0:
+            raise InputError(
+                f"{name} has no room to change within its valid range. Move it, or lower the noise."
+            )
+        variable = [v.name for v in lab.model.variables].index(lab.state["show"])
+        return (
+            lab.model,
+            name,
+            lab.forcing.replace(size=0, length=2),
+            (0.0, float(largest)),
+            lab.start,
+            variable,
+        )
+
+    def click(self, x: float, y: float) -> None:
+        self.lab.attempt({"size": float(f"{x:.3g}")})
+
+    def _call(self, model: Map, name: str, forcing: Forcing, sizes: str, start: Start) -> str:
+        return (
+            f"model, sizes = {model!r}, {sizes}\nfor length in {LENGTHS}:\n"
+            f"    forcing = {forcing!r}.replace(length=length)\n"
+            f"    ends = end_of_run(model, {name!r}, forcing, sizes, {start}, keep={TAIL + 1})\n"
+        )
+
+
+def compute_ends(
+    model: Map, name: str, forcing: Forcing, span: Interval, start: Start, variable: int
+) -> Steps[list[OrbitPicture]]:
+    diagrams = []
+    for length in LENGTHS:
+        diagrams.append(
+            end_of_run(
+                model, name, forcing.replace(length=length), np.linspace(*span, 501), start, TAIL
+            )
+        )
+        yield Step(2 * length / sum(LENGTHS) * 0.9)
+    heights = rounded_out(
+        extent(
+            *(np.minimum(d.states[:, :, variable].max(axis=1), 1e300) for d in diagrams), zero=True
+        )
+    )
+    return [
+        OrbitPicture(
+            d.values,
+            d.outcomes,
+            np.empty(0),
+            shade(d.density(variable, heights, ROWS)),
+            heights,
+            d.states[:, -20:].copy(),
+        )
+        for d in diagrams
+    ]
+
+
+class ShortRuns(SizeSweep):
+    key, title, size = "short", f"The last {TAIL} states of short runs", (12, 1.1)
+    hint = "Click to set the size"
+    controls: Keys = ("show",)
+    abreast = True
+    looks = ("size",)
+    panels: ClassVar[range] = range(3)
+
+    def build(self) -> list[Chart]:
+        self._charts = [Chart(smooth=True, zoomable=False) for _ in self.panels]
+        return self._charts
+
+    def job(self) -> Job:
+        return Job(compute_ends, *self.arguments())
+
+    def draw(
+        self,
+        pictures: list[OrbitPicture],
+        model: Map,
+        name: str,
+        forcing: Forcing,
+        span: Interval,
+        start: Start,
+        variable: int,
+    ) -> None:
+        for chart, k in zip(self._charts, self.panels, strict=True):
+            with chart.drawing(
+                f"Size of the change, T = {LENGTHS[k]}", name_of(model.variables[variable])
+            ):
+                add_orbits(chart, pictures[k], palette.SPECIES[variable], label="States")
+                chart.mark(self.lab.state["size"])
+                chart.fit(span, pictures[k].heights, exact=(True, True))
+
+    def table(self, pictures: list[OrbitPicture], model: Map, *_: object) -> Table:
+        rows = [
+            (LENGTHS[k], size, *state)
+            for k in self.panels
+            for size, states in zip(pictures[k].values, pictures[k].sample, strict=True)
+            for state in states
+        ]
+        return by_column(("length", "size", *(v.name for v in model.variables)), rows)
+
+    def code(
+        self,
+        pictures: object,
+        model: Map,
+        name: str,
+        forcing: Forcing,
+        span: Interval,
+        start: Start,
+        _: int,
+    ) -> str:
+        return (
+            self._call(model, name, forcing, f"np.linspace(0, {span[1]}, 501)", start)
+            + "    print(ends.states[:, -1])"
+        )
+
+
+class LongRuns(ShortRuns):
+    key, title = "long", f"The last {TAIL} states of long runs"
+    controls = ()
+    panels = range(3, 6)
+
+
+def compute_periods(
+    model: Map, name: str, forcing: Forcing, span: Interval, start: Start, variable: int
+) -> Steps[Ints]:
+    """(changing and constant, lengths, sizes)."""
+    table = np.full((2, len(LENGTHS), 51), FAILED, dtype=np.int64)
+    for k, environment in enumerate((forcing, forcing.replace(shape="constant", noise=0))):
+        for j, length in enumerate(LENGTHS):
+            ends = end_of_run(
+                model,
+                name,
+                environment.replace(length=length),
+                np.linspace(*span, 51),
+                start,
+                TAIL + 1,
+            )
+            for i, series in enumerate(ends.states[:, :, variable]):
+                if np.all(series < 1e100):
+                    table[k, j, i] = CALM if (period := cycle_period(series)) is None else period
+            yield Step((k + (j + 1) / len(LENGTHS)) / 2)
+    return table
+
+
+class PeriodTable(SizeSweep):
+    key, title, size = "table", "Period at the end of the run", (12, 2.0)
+    hint = "Click to set the size"
+    controls = ("show",)
+    note = "By Petersen's rule, which sees no cycle while changes have a variance of 0.01 or less."
+
+    def build(self) -> list[Chart]:
+        self._charts = [Chart(zoomable=False, grid=False) for _ in range(2)]
+        return self._charts
+
+    def job(self) -> Job:
+        return Job(compute_periods, *self.arguments())
+
+    def draw(
+        self, table: Ints, model: Map, name: str, forcing: Forcing, span: Interval, *_: object
+    ) -> None:
+        self.note = type(self).note
+        for chart, periods, label in zip(
+            self._charts, table, ("changing", "constant"), strict=True
+        ):
+            draw_periods(
+                chart,
+                periods,
+                np.linspace(*span, 51),
+                LENGTHS,
+                f"Size of the change, in a {label} environment",
+            )
+
+    def table(
+        self, table: Ints, model: Map, name: str, forcing: Forcing, span: Interval, *_: object
+    ) -> Table:
+        sizes, named = np.linspace(*span, 51), {CALM: "none", FAILED: "failed"}
+        rows = [
+            (
+                (forcing.shape, "constant")[k],
+                LENGTHS[j],
+                sizes[i],
+                named.get(int(period), str(period)),
+            )
+            for (k, j, i), period in np.ndenumerate(table)
+        ]
+        return by_column(("environment", "length", "size", "period"), rows)
+
+    def code(
+        self,
+        table: object,
+        model: Map,
+        name: str,
+        forcing: Forcing,
+        span: Interval,
+        start: Start,
+        variable: int,
+    ) -> str:
+        call = self._call(model, name, forcing, f"np.linspace(0, {span[1]}, 51)", start)
+        return (
+            f"{call}    print([cycle_period(series) for series in ends.states[:, :, {variable}]])"
+        )
+
+
+def compute_onsets(
+    model: Map, name: str, ramp: Forcing, start: Start
+) -> Steps[tuple[Floats, float | None]]:
+    """The parameter at onset, (noises, lengths), and the threshold. NaN where it is never seen."""
+    if not ramp.size:
+        raise InputError("A ramp of size 0 has no speed. Raise the size of the change.")
+    medians = np.full((len(NOISES), len(LENGTHS)), np.nan)
+    for k, noise in enumerate(NOISES):
+        for j, length in enumerate(LENGTHS):
+            steps = []
+            for seed in range(SEEDS if noise else 1):
+                forcing = ramp.replace(length=length, noise=noise, seed=(ramp.seed + seed) % 2**32)
+                run = trajectory(model, start, length - 1, {name: forcing.series(model, name)})
+                seen = None if run.message else onset(run.states[:, 0])
+                steps.append(length if seen is None else seen)
+            if (middle := int(np.median(steps))) < length:
+                medians[k, j] = model.value(name) + forcing.trend()[middle]
+        yield Step((k + 1) / (len(NOISES) + 1), (medians.copy(), None))
+    (point,) = threshold_job(model, name, ramp.size).now()
+    return medians, point and point.value
+
+
+class Onsets(View["ClimateLab"]):
+    key, title, size = "onsets", "Onset against the speed of a ramp", (12, 2.0)
+    hint = f"Median of {SEEDS} seeds"
+    axes = ("model", "drive")
+
+    def job(self) -> Job:
+        lab = self.lab
+        return Job(
+            compute_onsets,
+            lab.model,
+            lab.state["drive"],
+            lab.forcing.replace(shape="ramp", length=2, noise=0),
+            lab.start,
+        )
+
+    def draw(
+        self, found: tuple[Floats, float | None], model: Map, name: str, ramp: Forcing, start: Start
+    ) -> None:
+        (medians, point), chart = found, self.chart
+        speeds = np.log10(2 * abs(ramp.size) / (np.array(LENGTHS) - 1))
+        with chart.drawing(
+            "Change per generation", f"{words(model.axes()[name])} at onset", (True, False)
+        ):
+            for noise, seen, colour in zip(NOISES, medians, palette.ORDERED, strict=True):
+                chart.line(
+                    f"line {noise}",
+                    speeds,
+                    seen,
+                    colour,
+                    f"Noise {noise:g}" if noise else "Rounding error alone",
+                    width=2.2,
+                )
+                chart.dots(f"dots {noise}", speeds, seen, colour, size=8)
+            if point is not None:
+                chart.rule("threshold", palette.CURRENT, "True threshold", dash="dashed", y=point)
+            chart.fit(extent(speeds), extent(medians, model.value(name) + np.array([0, ramp.size])))
+        self.note = (
+            "The delay is the time that the smallest disturbance takes to grow, so with no noise "
+            "it is set by rounding error. A missing point is a ramp that ended with no swing seen."
+        )
+
+    def table(self, found: tuple[Floats, object], *_: object) -> Table:
+        rows = [(NOISES[k], LENGTHS[j], value) for (k, j), value in np.ndenumerate(found[0])]
+        return by_column(("noise", "length", "onset"), rows)
+
+    def code(self, found: object, model: Map, name: str, ramp: Forcing, start: Start) -> str:
+        return (
+            f"model = {model!r}\nfor noise in {NOISES}:\n    for length in {LENGTHS}:\n"
+            f"        ramp = {ramp!r}.replace(length=length, noise=noise)\n"
+            f"        values = ramp.series(model, {name!r})\n"
+            f"        run = trajectory(model, {start}, length - 1, {{{name!r}: values}})\n"
+            "        print(noise, length, onset(run.states[:, 0]))  # the step, for one seed"
+        )

@@ -1,0 +1,86 @@
+"""How a parameter changes from one generation to the next."""
+
+import numpy as np
+
+from models.core.compiling import kernel
+from models.core.errors import InputError
+from models.core.map import Map, check_map
+from models.core.model import Model
+from models.core.parameters import Choice, Count, Quantity
+from models.core.results import Floats
+
+MAX_LENGTH = 1_000_000
+
+
+class Forcing(Model):
+    """A departure from a parameter's own value: a shape of some size, plus seeded Gaussian noise.
+
+    A ramp runs from -size to +size. A step is 0 for the first half, and +size after it.
+    """
+
+    shape = Choice(
+        {
+            "ramp": "Ramp",
+            "constant": "Constant",
+            "step": "Step",
+            "sine": "Sine",
+            "noise": "Noise alone",
+        },
+        "Shape",
+    )
+    size = Quantity(0.6, (-1000, 1000), "Size of the change", slider=(0, 1))
+    length = Count(2000, (2, MAX_LENGTH), "Length of the run", "T", slider=(500, 16_000))
+    noise = Quantity(
+        0, (0, 1000), "Noise", "σ", slider=(1e-9, 0.3), log=True, doc="Its standard deviation"
+    )
+    memory = Quantity(
+        0, (0, 0.999), "Memory of the noise", slider=(0, 0.99), doc="Its lag-1 autocorrelation"
+    )
+    period = Quantity(200, (2, MAX_LENGTH), "Period of the sine", slider=(2, 1000))
+    seed = Count(0, (0, 2**32 - 1), "Seed of the noise", slider=(0, 100))
+
+    def in_use(self) -> tuple[str, ...]:
+        idle = {"period": self.shape != "sine", "size": self.shape == "noise"}
+        return tuple(name for name in self.fields() if not idle.get(name))
+
+    def trend(self) -> Floats:
+        """The departure without its noise, for each of the `length` states."""
+        time = np.arange(self.length)
+        if self.shape == "ramp":
+            return np.linspace(-self.size, self.size, self.length)
+        if self.shape == "sine":
+            return np.asarray(self.size * np.sin(2 * np.pi * time / self.period))
+        starts = {"constant": 0, "step": self.length // 2, "noise": self.length}
+        return np.where(time >= starts[self.shape], self.size, 0.0)
+
+    def jitter(self) -> Floats:
+        """The noise alone."""
+        white = self.noise * np.random.default_rng(self.seed).standard_normal(self.length)
+        return np.asarray(_remembered(white, float(self.memory)))
+
+    def series(self, model: Map, parameter: str) -> Floats:
+        """The values that `parameter` takes. The last drives no step, as `length` counts states."""
+        check_map(model)
+        model.lanes({parameter: []})
+        values = model.value(parameter) + (self.trend() + self.jitter())
+        check_forced(model, parameter, values.min(), values.max())
+        return values
+
+
+def check_forced(model: Map, parameter: str, low: float, high: float) -> None:
+    try:
+        model.lanes({parameter: [low, high]})
+    except InputError as error:
+        raise InputError(
+            f"The forcing takes {parameter} from {low:.4g} to {high:.4g}, but {error} "
+            f"Make the change or the noise smaller, or move {parameter} itself."
+        ) from None
+
+
+@kernel
+def _remembered(white: Floats, memory: float) -> Floats:
+    """First-order autoregression, with the same variance as `white` from the first value on."""
+    red = white.copy()
+    for t in range(1, len(red)):
+        red[t] = memory * red[t - 1] + np.sqrt(1 - memory**2) * white[t]
+    return red
