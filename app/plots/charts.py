@@ -25,12 +25,8 @@ def period_shades(chart: Chart, periods: Ints, first: str = "Equilibrium") -> In
     """Each period's index in `palette.PERIODS`. Those present are added to the legend."""
     last = len(palette.PERIODS)
     for period in np.unique(np.minimum(periods[periods > 0], last)):
-        label = first if period == 1 else f"{period} or more" if period == last else str(period)
-        chart.key(
-            label if period == 1 else f"Period {label}" if period in (2, last) else label,
-            palette.PERIODS[period - 1],
-            "block",
-        )
+        label = first if period == 1 else "Longer cycle" if period == last else f"{period}-cycle"
+        chart.key(label, palette.PERIODS[period - 1], "block")
     return np.clip(periods, 1, last) - 1
 
 

@@ -28,14 +28,18 @@ def envelope(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 
 def add_species(chart: Chart, x: Floats, states: Floats, model: Map, joined: bool = True) -> None:
+    # Dots are thinned at random: extremes would hollow the cloud, and a stride could hit a cycle.
+    some = np.random.default_rng(0).permutation(len(x))[: 2 * _POINTS]
     for k, variable in enumerate(model.variables):
-        at, heights = envelope(x, np.minimum(states[:, k], 1e300))
+        heights, colour, label = (
+            np.minimum(states[:, k], 1e300),
+            palette.SPECIES[k],
+            name_of(variable),
+        )
         if joined:
-            chart.line(
-                f"line {k}", at, heights, palette.SPECIES[k], name_of(variable), width=1, alpha=0.8
-            )
+            chart.line(f"line {k}", *envelope(x, heights), colour, label, width=1, alpha=0.8)
         else:
-            chart.dots(f"dots {k}", at, heights, palette.SPECIES[k], name_of(variable), size=2)
+            chart.dots(f"dots {k}", x[some], heights[some], colour, label, size=2)
 
 
 def add_delay(chart: Chart, crossed: float | None, seen: float | None) -> None:
@@ -87,6 +91,17 @@ def draw_periods(
             shades.astype(np.uint8),
             window,
             [*palette.PERIODS, *(c for _, c in others.values())],
+        )
+        row, column = np.nonzero((periods > 0) & (np.diff(periods, prepend=0) != 0))
+        numbers = [str(period) for period in periods[row, column]]
+        chart.texts(
+            "numbers",
+            sizes[column],
+            row,
+            numbers,
+            "#ffffff",
+            text_align="center",
+            text_baseline="middle",
         )
         chart.name_ticks(chart.y_axis, {k: str(length) for k, length in enumerate(lengths)})
         chart.fit(window[:2], window[2:], exact=(True, True))

@@ -202,7 +202,6 @@ class AgainstParameter(ExperimentView):
 
 class Delays(ExperimentView):
     key, title, size = "delays", f"The last {TAIL} states", (6, 1.0)
-    hint = "Changing, then constant"
     abreast = True
     controls = looks = ("show",)
     axes = ("model", "drive", "show")
@@ -213,8 +212,8 @@ class Delays(ExperimentView):
 
     def draw(self, found: Experiment, model: Map, *_: object) -> None:
         k = [v.name for v in model.variables].index(self.lab.state["show"])
-        for chart, run in zip(self._charts, (found.changing, found.steady), strict=True):
+        runs = {"changing": found.changing, "constant": found.steady}
+        for chart, (name, run) in zip(self._charts, runs.items(), strict=True):
+            variable = replace(model.variables[k], label=f"{name.capitalize()}:")
             tail = run.states[: 0 if run.message else None][-TAIL:, k]
-            draw_delay_plot(
-                chart, tail, 1, model.variables[k], palette.SPECIES[k], label="End of the run"
-            )
+            draw_delay_plot(chart, tail, 1, variable, palette.SPECIES[k], label="End of the run")

@@ -46,3 +46,9 @@ function keep(node, specs, identify, make) {
   for (const child of [...node.children]) if (!nodes.includes(child)) child.remove()
   nodes.forEach((child, k) => node.children[k] === child || node.insertBefore(child, node.children[k] ?? null))
 }
+
+/** Scroll a row sideways until `child` is in its middle, as it may not be on a phone. */
+function reveal(row, child) {
+  const [outer, inner] = [row, child].map((node) => node.getBoundingClientRect())
+  row.scrollLeft += inner.left - outer.left - (outer.width - inner.width) / 2
+}

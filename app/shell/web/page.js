@@ -110,6 +110,10 @@ export function render({model}) {
     keep(part.presets, panel.presets, ([name]) => name, chip((key) => wire.send({type: "preset", key})))
     keep(part.tabs, panel.tabs.map(([key, title]) => [key, key === panel.tab, title]), ([key]) => key, chip((key) => wire.set("tab", key)))
     part.tabs.hidden = panel.tabs.length < 2
+    if (part.tabs.shown !== panel.tab) {
+      part.tabs.shown = panel.tab
+      for (const row of [part.tabs, nav]) reveal(row, row.querySelector('[aria-pressed="true"], [aria-current]'))
+    }
     showControls(part.pickers, panel.pickers, wire)
     showControls(part.controls, panel.controls, wire)
     keep(part.folds, panel.folds.filter(([, specs]) => specs.length), ([title]) => title, fold)
