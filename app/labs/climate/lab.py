@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from app.labs.climate.cobweb import MovingCobweb
 from app.labs.climate.experiment import AgainstParameter, Changing, Delays, Steady, Tipping
-from app.labs.climate.sweeps import LongRuns, Onsets, PeriodTable, ShortRuns
+from app.labs.climate.onsets import Onsets
+from app.labs.climate.sweeps import LongRuns, PeriodTable, ShortRuns
 from app.shell.controls import Control
 from app.shell.lab import About, Fields, Tab, Values, pick
 from app.shell.map_lab import MapLab, axis_choice
