@@ -6,6 +6,7 @@ from models.analysis.cycle_length import cycle_length
 from models.analysis.end_of_run import end_of_run
 from models.analysis.equilibria import equilibria
 from models.analysis.forcing import Forcing
+from models.analysis.long_run import long_run
 from models.analysis.lyapunov import lyapunov
 from models.analysis.nullclines import nullclines
 from models.analysis.orbit_diagram import orbit_diagram
@@ -24,6 +25,9 @@ from models.maps.holling import HollingIII
 from models.maps.nicholson_bailey import Beddington, NicholsonBailey
 from models.maps.outbreak import Outbreak
 from models.maps.single_species import BevertonHolt, Logistic, Ricker
+from models.seasons.lotka_volterra import LotkaVolterra
+from models.seasons.revilla import Revilla
+from models.seasons.seasonal import Seasonal
 from models.space.landscape import Landscape
 from models.space.two_patch import TwoPatch
 
@@ -38,12 +42,15 @@ __all__ = [
     "InputError",
     "Landscape",
     "Logistic",
+    "LotkaVolterra",
     "Map",
     "NicholsonBailey",
     "Outbreak",
     "Outcome",
     "Regime",
+    "Revilla",
     "Ricker",
+    "Seasonal",
     "TwoPatch",
     "attractor_diagram",
     "basins",
@@ -52,6 +59,7 @@ __all__ = [
     "cycle_period",
     "end_of_run",
     "equilibria",
+    "long_run",
     "lyapunov",
     "nullclines",
     "onset",

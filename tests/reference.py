@@ -1,6 +1,8 @@
 """The models written plainly with NumPy and SciPy, for tests and benchmarks to compare against."""
 
+import itertools
 import json
+import math
 from pathlib import Path
 
 import numpy as np
@@ -71,3 +73,38 @@ def fish_day_by_day(web, start, target, bycatch, esc_target, years=5):
             seasons[year] += active.any()
             yields[year] += end[-1] / 5
     return np.array(series), seasons, yields
+
+
+def seasonal_year(model, start, tolerance=1e-12):
+    """Integrates the four sets of equations directly, in logarithms."""
+    m, y = model, [*np.log(start), 0.0]
+    edges = {(t - m.tau_c) % 1 for t in (m.tau_f, m.tau_f_end, m.tau_c_end)} | {0, 1}
+    for first, last in itertools.pairwise(sorted(edges)):
+        now = (m.tau_c + (first + last) / 2) % 1
+        growing, hunting = m.tau_f < now < m.tau_f_end, m.tau_c < now < m.tau_c_end
+        rates = m.rho * growing, m.alpha * (growing and hunting), m.gamma_f * (not growing)
+
+        def slopes(t, y, rho, alpha, loss, deaths):
+            f, c = math.exp(min(y[0], 50)), math.exp(y[1])
+            return rho * (1 - f) - alpha * c - loss, -deaths, alpha * f
+
+        args = (*rates, m.mu if hunting else m.gamma_c)
+        y = solve_ivp(
+            slopes, (first, last), y, "DOP853", args=args, rtol=tolerance, atol=tolerance
+        ).y[:, -1]
+    return np.exp(y[0]), np.exp(y[1]) * (1 + y[2])
+
+
+def revilla_year(model, start):
+    Tf, Tc, sigma, m, d, r, h, a, q = model.values().values()
+
+    def slopes(t, y):
+        F, C, Jf, Jc = y
+        nf, nc = np.exp(-((t - np.array([Tf, Tc])) ** 2) / (2 * sigma**2)) * start
+        scale = sigma * math.sqrt(2 * math.pi)
+        adults = nf / scale - m * F - a * F * C, nc / scale - m * C
+        return *adults, r * F / (1 + h * F) - d * Jf, q * a * F * C - d * Jc
+
+    return solve_ivp(slopes, (0, 365), [0] * 4, "LSODA", rtol=1e-10, atol=1e-14, max_step=2).y[
+        2:, -1
+    ]

@@ -8,7 +8,13 @@ from models import InputError
 from models.core.errors import check_choice
 
 #: A lab's key is also the name of its package here, whose `lab` module has it as `LAB`.
-TITLES = {"maps": "Maps", "climate": "Climate", "landscape": "Landscape", "fishery": "Fishery"}
+TITLES = {
+    "maps": "Maps",
+    "climate": "Climate",
+    "seasons": "Seasons",
+    "landscape": "Landscape",
+    "fishery": "Fishery",
+}
 
 
 def open_lab(query: Mapping[str, str]) -> Lab:

@@ -9,7 +9,7 @@ import logging
 import os
 from collections.abc import Callable, Generator, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeVar
 
 from app.live.cache import SHARED
@@ -38,6 +38,16 @@ class Step:
 
 T = TypeVar("T")
 Steps = Generator[Step, None, T]
+
+
+def mapped(steps: Steps[Any], change: Callable[[Any], T]) -> Steps[T]:
+    """A slow job with `change` applied to its partial results and its last."""
+    while True:
+        try:
+            step = next(steps)
+        except StopIteration as stop:
+            return change(stop.value)
+        yield step if step.partial is None else replace(step, partial=change(step.partial))
 
 
 def _identity(value: Any) -> Hashable:

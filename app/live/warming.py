@@ -28,6 +28,8 @@ def warm_everything() -> None:
     models.regime_chart(model, x, y, 4)
     models.basins(model, cells=4)
     models.end_of_run(model, "r", models.Forcing(length=3), [0.1], keep=1)
+    models.Seasonal().course()
+    models.Revilla().course()
     models.Landscape(size=4).run(1, 1)
     models.Fishery(models.FoodWeb([[], [0], [1]], biomass=[0.5, 0.5, 0.5]), 2, 1).run()
 

@@ -1,9 +1,11 @@
 """Pictures over two parameters: where coexistence is stable, and what happens elsewhere."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from app.plots import palette
-from app.plots.axes import Window
+from app.plots.axes import Interval, Window, extent
 from app.plots.chart import Chart
 from models import Regime
 from models.analysis.regimes import RegimeChart
@@ -57,6 +59,28 @@ def add_boundary(chart: Chart, found: StabilityChart) -> None:
             palette.KINDS[kind],
             "A kink, or undecided" if kind == "undecided" else kind.title(),
         )
+
+
+def draw_periods(
+    chart: Chart,
+    charts: Mapping[str, StabilityChart],
+    colours: Mapping[str, str],
+    names: tuple[str, str],
+    span: Interval,
+) -> str:
+    """The period of the cycles born along each Neimark-Sacker boundary. Returns a caption."""
+    curves = {
+        k: c.curves["neimark-sacker"] for k, c in charts.items() if "neimark-sacker" in c.curves
+    }
+    with chart.drawing(names[0], f"{names[1]}s"):
+        for label, curve in curves.items():
+            x, colour = broken(curve.pieces[:, :, 0]), colours[label]
+            chart.line(colour, x, broken(curve.periods), colour, label)
+        heights = extent([2], *(np.minimum(c.periods, 40) for c in curves.values()), zero=True)
+        chart.fit(span, heights, exact=(True, False))
+    return (
+        "Along the Neimark-Sacker boundary." if curves else "No Neimark-Sacker boundary is in view."
+    )
 
 
 def add_stable_region(chart: Chart, found: StabilityChart, window: Window) -> None:

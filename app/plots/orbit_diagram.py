@@ -26,6 +26,8 @@ class OrbitPicture(Result):
     heights: Interval
     #: (values, a few generations, variables), for export.
     sample: Floats
+    #: (values, variables).
+    means: Floats
 
     @property
     def edges(self) -> Floats:

@@ -12,7 +12,7 @@ from models.analysis.trajectory import Trajectory
 def draw_time_series(chart: Chart, run: Trajectory, model: Map, log: bool = False) -> None:
     states = run.states[: run.valid]
     time, heights = np.arange(len(states)), scaled(states, log)
-    with chart.drawing("Generation", "Density", (False, log)):
+    with chart.drawing(model.generation, "Density", (False, log)):
         for k, variable in enumerate(model.variables):
             colour, label = palette.SPECIES[k], f"{variable.label} {variable.name}"
             chart.line(

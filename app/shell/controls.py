@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from app.shell.state import State
 from models.core.parameters import Choice, Count, Flag, Quantity
@@ -18,21 +18,38 @@ class Button:
     primary: bool = False
 
 
-#: A key of the state, or a row of buttons.
-Control = str | tuple[Button, ...]
+class Season(NamedTuple):
+    """A bar on a calendar, between the dates that two keys hold as shares of the year."""
+
+    label: str
+    colour: str
+    first: str
+    last: str
+
+
+#: A key of the state, a season, or a row of buttons.
+Control = str | Season | tuple[Button, ...]
 
 
 def describe(
     controls: Sequence[Control], state: State, problems: Mapping[str, str]
 ) -> list[dict[str, Any]]:
     """What the browser needs to draw `controls`. Keys that the state lacks are left out."""
-    return [
-        _setting(control, state) | {"problem": problems.get(control, "")}
-        if isinstance(control, str)
-        else {"key": control[0].action, "type": "buttons", "buttons": [vars(b) for b in control]}
-        for control in controls
-        if not isinstance(control, str) or control in state.fields
-    ]
+    specs = []
+    for control in controls:
+        if isinstance(control, Season):
+            ends = control.first, control.last
+            specs.append(
+                control._asdict()
+                | {"key": control.first, "type": "season", "values": [state[k] for k in ends]}
+                | {"problem": problems.get(ends[0]) or problems.get(ends[1], "")}
+            )
+        elif not isinstance(control, str):
+            buttons = [vars(button) for button in control]
+            specs.append({"key": control[0].action, "type": "buttons", "buttons": buttons})
+        elif control in state.fields:
+            specs.append(_setting(control, state) | {"problem": problems.get(control, "")})
+    return specs
 
 
 def _setting(key: str, state: State) -> dict[str, Any]:
@@ -62,11 +79,14 @@ def _setting(key: str, state: State) -> dict[str, Any]:
             "zero": field.bounds[0] <= 0,
         }
     # A typed value may lie beyond the slider, which then stretches to hold it.
-    low, high = min(low, math.floor(value / step) * step), max(high, value)
+    if math.isfinite(value):
+        low, high = min(low, math.floor(value / step) * step), max(high, value)
+    endless = field.bounds[1] == math.inf
     return spec | {
         "type": "slider",
         "min": low,
-        "max": high,
+        "max": high + step * endless,
+        "endless": endless,
         "step": step,
         "whole": isinstance(field, Count),
     }

@@ -8,7 +8,7 @@ from app.shell.lab import About, Fields, Lab, Values, pick
 from models import Map
 from models.core.axes import Axis
 from models.core.errors import shown
-from models.core.map import MAX_START
+from models.core.map import MAX_START, Variable
 from models.core.parameters import Choice, Flag, Quantity
 
 _LOG = Flag(False, "Log scale")
@@ -32,6 +32,12 @@ def axis_choice(model: Map, label: str, first: str = "", without: Sequence[str] 
     return choice
 
 
+def starts_of(variables: Sequence[Variable]) -> Fields:
+    for v in variables:
+        field = Quantity(v.start, (0, MAX_START), v.label, f"{v.name}(0)", slider=(0, v.scale))
+        yield f"start_{v.name}", field
+
+
 class MapLab(Lab):
     """Subclasses name their `catalogue`, and add their own keys in `declare_more`."""
 
@@ -44,27 +50,23 @@ class MapLab(Lab):
 
     def declare(self, values: Values) -> Fields:
         yield "model", Choice({key: kind.title for key, kind in self.catalogue.items()}, "Model")
+        yield from self.declare_parameters(values)
+        model = self.build(values)
+        yield from starts_of(model.variables)
+        yield "log", _LOG
+        yield from self.declare_more(values, model)
+
+    def declare_parameters(self, values: Values) -> Fields:
         kind = self.catalogue[values["model"]]
         yield from kind.fields().items()
         free = kind(**pick(values, kind.fields()))
-        names = {
-            name: words(axis) for name, axis in free.axes().items() if name not in free.derived
-        }
+        names = {k: words(axis) for k, axis in free.axes().items() if k not in free.derived}
         if len(names) > 1:
             yield "tie", Choice({"": "Nothing"} | names, "Keep")
             if values["tie"]:
-                yield (
-                    "tie_to",
-                    Choice({k: v for k, v in names.items() if k != values["tie"]}, "equal to"),
-                )
+                leaders = {k: v for k, v in names.items() if k != values["tie"]}
+                yield "tie_to", Choice(leaders, "equal to")
                 yield "tie_factor", _FACTOR
-        for v in free.variables:
-            yield (
-                f"start_{v.name}",
-                Quantity(v.start, (0, MAX_START), v.label, f"{v.name}(0)", slider=(0, v.scale)),
-            )
-        yield "log", _LOG
-        yield from self.declare_more(values, self.build(values))
 
     def declare_more(self, values: Values, model: Map) -> Fields:
         raise NotImplementedError
@@ -89,6 +91,10 @@ class MapLab(Lab):
         elif "tie" in changes:
             kept |= self.model.values()  # a parameter that is set free stays where the tie put it
         return kept, changes
+
+    def index(self, key: str = "show") -> int:
+        """The place among the variables of the one that `key` names."""
+        return [v.name for v in self.model.variables].index(self.state[key])
 
     def about(self) -> About:
         choices = [key for key, field in self.model.fields().items() if isinstance(field, Choice)]

@@ -58,7 +58,7 @@ def equilibria(model: Map) -> list[Equilibrium]:
     check_map(model)
     program, p = model.program(), model.lanes()
     scale = np.array([variable.scale for variable in model.variables])
-    x = guesses(len(scale)) * scale[:, None]
+    x = guesses(len(scale), 1 + model.thrift // 6) * scale[:, None]
     roots = x.T[newton(program, x, np.repeat(p, x.shape[1], axis=1), 1, 60)]
     found: list[Equilibrium] = []
     for support in sorted({tuple(root) for root in roots > 0}, key=lambda s: (sum(s), s[::-1])):
@@ -112,14 +112,14 @@ def distinct(roots: Floats, tolerance: float = 1e-5) -> Floats:
 
 
 @functools.cache
-def guesses(variables: int) -> Floats:
+def guesses(variables: int, stride: int = 1) -> Floats:
     """Starts for Newton, (variables, guesses), inside and on every face of the positive orthant."""
     columns = []
     random = np.random.default_rng(0)
     for support in itertools.product((False, True), repeat=variables):
         count = sum(support)
         if count <= 2:
-            grid = np.array(list(itertools.product(_GUESSES, repeat=count)))
+            grid = np.array(list(itertools.product(_GUESSES[stride // 2 :: stride], repeat=count)))
         else:
             grid = random.choice(_GUESSES[2:-2], (1024, count))
         block = np.zeros((len(grid), variables))

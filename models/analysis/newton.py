@@ -65,21 +65,30 @@ def _solve(system: Floats) -> None:
 def newton(program: Floats, x: Floats, p: Floats, period: int, rounds: int) -> Bools:
     """Move each lane of `x` to a point of a `period`-cycle. Returns the lanes that got there."""
     n, lanes = x.shape
-    found, searching = np.zeros(lanes, np.bool_), lanes
-    over = np.zeros(lanes, np.bool_)
-    system = np.empty((n, n + 1))
+    found, active = np.zeros(lanes, np.bool_), np.arange(lanes)
+    system, searching = np.empty((n, n + 1)), lanes
     for _ in range(rounds):
-        image, jacobian = linearise_cycle(program, x, p, period)
-        for i in range(lanes):
-            if over[i]:
-                continue
-            error = 0.0
+        if searching == 0:
+            break
+        # Only the lanes still searching are stepped, in whole vectors.
+        width = 1 if searching == 1 else (searching + 7) // 8 * 8
+        state, here = np.empty((n, width)), np.empty((len(p), width))
+        for i in range(width):
+            lane = active[min(i, searching - 1)]
             for v in range(n):
-                held = x[v, i] == 0 and image[v, i] == 0
+                state[v, i] = x[v, lane]
+            for k in range(len(p)):
+                here[k, i] = p[k, lane]
+        image, jacobian = linearise_cycle(program, state, here, period)
+        count, searching = searching, 0
+        for i in range(count):
+            error, lane = 0.0, active[i]
+            for v in range(n):
+                held = state[v, i] == 0 and image[v, i] == 0
                 for j in range(n):
-                    slope = 0.0 if held else jacobian[v, j, i] * x[j, i] / image[v, i]
+                    slope = 0.0 if held else jacobian[v, j, i] * state[j, i] / image[v, i]
                     system[v, j] = (1.0 if v == j else 0.0) - slope
-                system[v, n] = 0.0 if held else math.log(image[v, i] / x[v, i])
+                system[v, n] = 0.0 if held else math.log(image[v, i] / state[v, i])
                 error += abs(system[v, n])
             move = 0.0
             if 1e-14 < error < math.inf:
@@ -87,10 +96,10 @@ def newton(program: Floats, x: Floats, p: Floats, period: int, rounds: int) -> B
                 for v in range(n):
                     move += abs(system[v, n])
                 for v in range(n):
-                    x[v, i] *= math.exp(system[v, n] / max(1.0, move))
-            if not 1e-10 < move < math.inf:
-                over[i], found[i] = True, error < 1e-9 and move <= 1e-10
-                searching -= 1
-        if searching == 0:
-            break
+                    x[v, lane] *= math.exp(system[v, n] / max(1.0, move))
+            if 1e-10 < move < math.inf:
+                active[searching] = lane
+                searching += 1
+            else:
+                found[lane] = error < 1e-9 and move <= 1e-10
     return found

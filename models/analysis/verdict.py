@@ -56,7 +56,8 @@ class Verdict(Result):
 
 def verdict(model: Map, start: ArrayLike | None = None) -> Verdict:
     """Name the long-run behaviour. What 120,000 generations do not show is left undecided."""
-    for steps in STAGES:
+    # One run of a moderately slow map is still quick, so only the slowest get less.
+    for steps in STAGES if model.thrift < 10 else (steps // 10 for steps in STAGES):
         run = trajectory(model, start, steps)
         if run.outcome != Outcome.COMPLETED:
             return _failure(run)
@@ -116,7 +117,7 @@ def _species_lost(model: Map, orbit: Floats, lost: Bools, absent: Bools) -> Verd
     period: int | None = 1
     if rest.any():
         program, p = model.program(), model.lanes()
-        alone, valid = record(program, rest, p, STAGES[1])
+        alone, valid = record(program, rest, p, model.afford(STAGES[1]))
         cycle = settled_cycle(program, alone[:valid], p, lost | absent)
         points, period = (
             (cycle.points, len(cycle.points)) if cycle else (alone[:valid][-2000:], None)
@@ -161,8 +162,9 @@ def _below_one(size: float) -> str:
 
 
 def _aperiodic(program: Floats, orbit: Floats, p: Floats, absent: Bools) -> Verdict:
-    tail, before = orbit[-WINDOW:, ~absent], orbit[-2 * WINDOW : -WINDOW, ~absent]
-    along = jacobians(program, orbit[-WINDOW:], p)[:, ~absent][:, :, ~absent]
+    window = min(WINDOW, len(orbit) // 3)
+    tail, before = orbit[-window:, ~absent], orbit[-2 * window : -window, ~absent]
+    along = jacobians(program, orbit[-window:], p)[:, ~absent][:, :, ~absent]
     growth = stretching(np.ascontiguousarray(along))[100:, 0]
     exponent, halves = float(growth.mean()), [half.mean() for half in np.array_split(growth, 2)]
     spread, earlier = np.ptp(tail.T, axis=1), np.ptp(before.T, axis=1)
@@ -193,7 +195,7 @@ def _aperiodic(program: Floats, orbit: Floats, p: Floats, absent: Bools) -> Verd
 
 def _arrival(orbit: Floats) -> int:
     """The first of 50 generations in a row in places that the orbit still visits late on."""
-    late = np.ascontiguousarray(orbit[-WINDOW:].T)
+    late = np.ascontiguousarray(orbit[-min(WINDOW, len(orbit) // 3) :].T)
     low, width = late.min(axis=1), np.ptp(late, axis=1) + 1e-300
     side = 64 if orbit.shape[1] <= 2 else 16
 

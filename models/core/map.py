@@ -50,6 +50,10 @@ class Map(Model):
     classics: ClassVar[tuple[str, ...]] = ()
     #: The parameter that diagrams sweep at first. If empty, the first one.
     focus: ClassVar[str] = ""
+    #: What one step is called.
+    generation: ClassVar[str] = "Generation"
+    #: Where a step is slow, runs are shortened and grids coarsened by this factor.
+    thrift = 1
     rule: ClassVar[Callable[..., Any]]
 
     _ties: Mapping[str, Tie] = {}
@@ -66,6 +70,10 @@ class Map(Model):
     def quantities(self) -> dict[str, Quantity]:
         """The parameters that the step reads, one for each row of `p`."""
         return {name: f for name, f in self.fields().items() if isinstance(f, Quantity)}
+
+    def afford(self, usual: int, least: int = 1) -> int:
+        """How many generations or cells to use, where a quick map gets the `usual` number."""
+        return min(usual, max(least, usual // self.thrift))
 
     def stage_of(self, states: Floats) -> Ints:
         """For each state, its index in `stages`."""

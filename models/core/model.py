@@ -1,6 +1,7 @@
 """The model contract: one class holds a model's parameters, words, presets and source."""
 
 import functools
+import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
@@ -18,6 +19,13 @@ class Preset:
     name: str
     values: Mapping[str, Any] = field(default_factory=dict)
     start: tuple[float, ...] | None = None
+
+
+def as_python(value: object) -> str:
+    """Source text for a parameter's value."""
+    if isinstance(value, float):
+        return shown(value) if math.isfinite(value) else f"float('{value}')"
+    return repr(value)
 
 
 class Model(param.Parameterized):
@@ -74,7 +82,7 @@ class Model(param.Parameterized):
     def __repr__(self) -> str:
         """The Python that builds this model."""
         values = {name: getattr(self, name) for name in self.in_use()}
-        parts = (f"{k}={shown(v) if isinstance(v, float) else repr(v)}" for k, v in values.items())
+        parts = (f"{name}={as_python(value)}" for name, value in values.items())
         return f"{type(self).__name__}({', '.join(parts)})"
 
     __str__ = __repr__

@@ -78,6 +78,10 @@ class TwoPatch(Map):
     def ties(self) -> Mapping[str, Any]:
         return {**self.local.ties, **self._ties}
 
+    @property
+    def thrift(self) -> int:  # type: ignore[override]
+        return int(self.local.thrift)
+
     def program(self) -> Floats:
         inner = self.local.program()
         return program(compile_step(_step), int(inner[1]), [len(self.local.quantities()), *inner])

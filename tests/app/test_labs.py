@@ -10,6 +10,7 @@ from models.maps import CATALOGUE
 from tests.app.driving import Driven
 
 PAGES = [f"lab={lab}&tab={tab}" for lab in TITLES for tab in open_lab({"lab": lab}).tabs]
+PAGES += ["lab=seasons&model=Revilla"]
 DEEP = list(open_lab({}).tabs)[2:]
 MAPS = [f"model={name}" for name in CATALOGUE if name != "Beddington"]
 
@@ -154,6 +155,18 @@ def test_the_page_says_where_a_method_cannot_decide():
     assert (
         "no confirmed attractor" in Driven("model=Logistic&r=3&tab=basins").view("attractors").note
     )
+
+
+def test_seasons_keep_their_ties_and_explain_what_cannot_be():
+    visit = Driven("lab=seasons").set(mu=1, tau_f_end=0.9)
+    assert (visit.lab.model.gamma_c, visit.lab.model.tau_c_end) == (0.5, 0.9)
+    assert "before it starts" in visit.set(tau_c=0.95).controls()["tau_c"]["problem"]
+    assert "do not overlap" in visit.set(same_end=0, tau_c_end=0.2).view("years").note
+
+
+@pytest.mark.parametrize("tab", ["mismatch", "stability", "orbits"])
+def test_revilla_has_the_costly_diagrams_too(tab):
+    assert all(card.drawn for card in Driven(f"lab=seasons&model=Revilla&tab={tab}").cards.shown)
 
 
 def test_a_click_on_a_derived_axis_moves_its_parameter():

@@ -3,7 +3,17 @@
 import importlib
 import sys
 
-PARTS = ("orbits", "landscape", "fishery", "basins", "charts", "climate", "redraw", "start")
+PARTS = (
+    "orbits",
+    "landscape",
+    "fishery",
+    "basins",
+    "charts",
+    "climate",
+    "seasons",
+    "redraw",
+    "start",
+)
 
 for name in sys.argv[1:] or PARTS:
     if name not in PARTS:

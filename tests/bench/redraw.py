@@ -12,7 +12,7 @@ WATCH = """(ids) => {
   let pressed
   document.addEventListener("keydown", () => (pressed = performance.now()), {once: true, capture: true})
   window.redrawn = Promise.all(plots.map((plot) => new Promise((done) => {
-    const source = plot.model.renderers[0].data_source
+    const source = plot.model.renderers.find((r) => r.visible).data_source
     const before = source.data
     const stamp = JSON.stringify(Array.from(before.y))
     const check = () => {
@@ -74,6 +74,9 @@ def main():
         {
             "runs": ("", "epsilon", ("series", "phase")),
             "orbits": ("", "alpha", ("series", "phase", "orbits")),
+            "climate": ("lab=climate&length=500", "size", ("changing", "steady")),
+            "seasons": ("lab=seasons", "alpha", ("years", "series")),
+            "Revilla": ("lab=seasons&model=Revilla", "Tc", ("years", "series")),
         }
     )
     report("a minimal Panel page with one line", times["minimal"], "ms")
@@ -83,4 +86,6 @@ def main():
         at_most=1.5,
     )
     report("with the orbit diagram too", times["orbits"] / times["minimal"], at_most=3)
+    for name in ("climate", "seasons", "Revilla"):
+        report(f"{name} time series, over the maps lab's", times[name] / times["runs"], at_most=1.2)
     first_pictures()

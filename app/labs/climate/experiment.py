@@ -211,7 +211,7 @@ class Delays(ExperimentView):
         return self._charts
 
     def draw(self, found: Experiment, model: Map, *_: object) -> None:
-        k = [v.name for v in model.variables].index(self.lab.state["show"])
+        k = self.lab.index()
         runs = {"changing": found.changing, "constant": found.steady}
         for chart, (name, run) in zip(self._charts, runs.items(), strict=True):
             variable = replace(model.variables[k], label=f"{name.capitalize()}:")

@@ -84,6 +84,7 @@ def compute_ends(
             shade(d.density(variable, heights, ROWS)),
             heights,
             d.states[:, -20:].copy(),
+            d.states.mean(axis=1),
         )
         for d in diagrams
     ]

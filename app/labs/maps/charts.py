@@ -66,8 +66,8 @@ class PlaneView(View[MapLab]):
 
 
 def compute_stability(model: Map, x: Sweep, y: Sweep) -> Steps[StabilityChart]:
-    yield Step(0.2, stability_chart(model, x, y, CELLS[0]), rest=0.2)
-    return stability_chart(model, x, y, 200)
+    yield Step(0.2, stability_chart(model, x, y, model.afford(2 * CELLS[0]) // 2 + 8), rest=0.2)
+    return stability_chart(model, x, y, model.afford(200, 36))
 
 
 def curve_table(charts: dict[str, StabilityChart], x: str, y: str) -> Table:
@@ -82,7 +82,7 @@ def curve_table(charts: dict[str, StabilityChart], x: str, y: str) -> Table:
 
 class Stability(PlaneView):
     key, title, size = "stability", "Stability", (6, 1.9)
-    controls = ("sweep", "up")
+    controls: Keys = ("sweep", "up")
 
     def job(self) -> Job:
         return Job(compute_stability, *self.plane())
@@ -101,10 +101,8 @@ class Stability(PlaneView):
     def table(self, found: StabilityChart, model: Map, x: Sweep, y: Sweep) -> Table:
         return curve_table({model.title: found}, x[0], y[0])
 
-    def code(self, found: object, model: Map, x: Sweep, y: Sweep) -> str:
-        return (
-            f"chart = stability_chart({self.lab.model!r}, {x}, {y}, cells=200)\nprint(chart.curves)"
-        )
+    def code(self, found: StabilityChart, model: Map, x: Sweep, y: Sweep) -> str:
+        return f"print(stability_chart({self.lab.model!r}, {x}, {y}, cells={len(found.x)}).curves)"
 
 
 def compute_regimes(

@@ -7,7 +7,7 @@ from app.labs.maps.orbits import Start, span_of
 from app.live.jobs import Job, Step, Steps
 from app.plots import palette
 from app.plots.axes import extent
-from app.plots.charts import add_curve, broken
+from app.plots.charts import add_curve, draw_periods
 from app.plots.phase_plane import name_of
 from app.shell.map_lab import MapLab, words
 from app.shell.view import Keys, Table, View
@@ -82,30 +82,9 @@ class Periods(Boundaries):
         return super().plane(view)  # it shares that view's job, so it follows that view's zoom
 
     def draw(self, charts: dict[str, StabilityChart], family: Members, x: Sweep, y: Sweep) -> None:
-        curves = [
-            (k, label, found.curves["neimark-sacker"])
-            for k, (label, found) in enumerate(charts.items())
-            if "neimark-sacker" in found.curves
-        ]
-        with self.chart.drawing(self.names(family[0][1], x, y)[0], "Generations"):
-            for k, label, curve in curves:
-                self.chart.line(
-                    str(k),
-                    broken(curve.pieces[:, :, 0]),
-                    broken(curve.periods),
-                    palette.ORDERED[k],
-                    label,
-                )
-            self.chart.fit(
-                x[1],
-                extent([2], *(np.minimum(c.periods, 40) for *_, c in curves), zero=True),
-                exact=(True, False),
-            )
-        self.note = (
-            "Along the Neimark-Sacker boundary."
-            if curves
-            else "No Neimark-Sacker boundary is in view."
-        )
+        colours = dict(zip(charts, palette.ORDERED, strict=False))
+        name, model = self.names(family[0][1], x, y)[0], family[0][1]
+        self.note = draw_periods(self.chart, charts, colours, (name, model.generation), x[1])
 
     def click(self, x: float, y: float) -> None:
         """A period is not a parameter, so there is nothing to set."""
@@ -143,7 +122,7 @@ class MeanDensities(View[MapLab]):
 
     def draw(self, means: Means, family: Members, x: Sweep, start: Start) -> None:
         model = family[0][1]
-        k = [v.name for v in model.variables].index(self.lab.state["show"])
+        k = self.lab.index()
         heights = [np.minimum(mean[:, k], 1e300) for mean in means.values()]
         with self.chart.drawing(words(model.axes()[x[0]]), name_of(model.variables[k])):
             for label, y, colour in zip(means, heights, palette.ORDERED, strict=False):

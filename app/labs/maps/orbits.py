@@ -32,10 +32,20 @@ def span_of(model: Map, name: str, zoom: Window | None) -> Interval:
     return low, high
 
 
+def sizes(model: Map, usual: tuple[int, int, int]) -> tuple[int, int, int]:
+    """A pass that a slow map can afford. Values are cut less, since gaps between them show."""
+    count, transient, keep = usual
+    return (
+        min(count, 8 * model.afford(count // 4)),
+        model.afford(transient, 100),
+        model.afford(keep, EXPORTED),
+    )
+
+
 def compute_orbits(
     model: Map, name: str, span: Interval, start: Start, variable: int, heights: Interval | None
 ) -> Steps[OrbitPicture]:
-    count, transient, keep = QUICK
+    count, transient, keep = sizes(model, QUICK)
     quick = orbit_diagram(
         model, name, np.linspace(*span, count), start, transient, keep, exponents=True
     )
@@ -44,25 +54,25 @@ def compute_orbits(
         extent(np.minimum(quick.states[:, :, variable].max(axis=1), 1e300), zero=True)
     )
     shades = shade(quick.density(variable, heights, ROWS))
-    sample = quick.states[:, -EXPORTED:].copy()
+    sample, means = quick.states[:, -EXPORTED:].copy(), quick.states.mean(axis=1)
     yield Step(
         0.05,
-        OrbitPicture(quick.values, quick.outcomes, quick.exponents, shades, heights, sample),
+        OrbitPicture(quick.values, quick.outcomes, quick.exponents, shades, heights, sample, means),
         rest=0.25,
     )
 
-    count, transient, keep = SHARP
-    values, parts = np.linspace(*span, count), []
-    for first in range(0, count, BATCH):
+    count, transient, keep = sizes(model, SHARP)
+    values, parts, batch = np.linspace(*span, count), [], 8 * model.afford(2 * BATCH // 8)
+    for first in range(0, count, batch):
         part = orbit_diagram(
-            model, name, values[first : first + BATCH], start, transient, keep, exponents=True
+            model, name, values[first : first + batch], start, transient, keep, exponents=True
         )
         shades = shade(part.density(variable, heights, ROWS))
-        parts.append((part.outcomes, part.exponents, shades.T, part.states[:, -EXPORTED:].copy()))
-        if first % (2 * BATCH):
-            yield Step((first + BATCH) / count)
-    outcomes, exponents, columns, sample = map(np.concatenate, zip(*parts, strict=True))
-    return OrbitPicture(values, outcomes, exponents, columns.T.copy(), heights, sample)
+        sample, means = part.states[:, -EXPORTED:].copy(), part.states.mean(axis=1)
+        parts.append((part.outcomes, part.exponents, shades.T, sample, means))
+        yield Step(first / count)
+    outcomes, exponents, columns, sample, means = map(np.concatenate, zip(*parts, strict=True))
+    return OrbitPicture(values, outcomes, exponents, columns.T.copy(), heights, sample, means)
 
 
 class SweepView(View[MapLab]):
@@ -76,7 +86,7 @@ class SweepView(View[MapLab]):
         model, state = self.lab.model, self.lab.state
         name, zoom = state["sweep"], state[f"zoom_{self.key}"]
         span = span_of(model, name, zoom)
-        variable = [v.name for v in model.variables].index(state["show"])
+        variable = self.lab.index()
         # The swept parameter's own value plays no part, so moving its slider computes nothing.
         anywhere = model.replace(**{name: span[0]})
         return Job(
@@ -119,7 +129,7 @@ class Orbits(SweepView):
     ) -> None:
         chart, now = self.chart, self.lab.model.value(name)
         with chart.drawing("", name_of(model.variables[variable])):
-            add_orbits(chart, picture, palette.SPECIES[variable])
+            self.add_layers(picture, variable)
             chart.mark(now)
             chart.fit(span, picture.heights, exact=(True, True))
         draw_exponents(self._below, picture, words(model.axes()[name]), now, chart.window[:2])
@@ -129,6 +139,9 @@ class Orbits(SweepView):
             if failed
             else ""
         )
+
+    def add_layers(self, picture: OrbitPicture, variable: int) -> None:
+        add_orbits(self.chart, picture, palette.SPECIES[variable])
 
     def zoomed(self, picture: Picture, window: Window) -> None:
         super().zoomed(
@@ -147,7 +160,7 @@ class Orbits(SweepView):
     def code(
         self, picture: OrbitPicture, model: Map, name: str, span: Interval, start: Start, *_: object
     ) -> str:
-        count, transient, keep = SHARP
+        count, transient, keep = sizes(model, SHARP)
         return (
             f"model = {self.lab.model!r}\nvalues = np.linspace({span[0]}, {span[1]}, {count})\n"
             f"diagram = orbit_diagram(model, {name!r}, values, start={start}, "

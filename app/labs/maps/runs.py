@@ -37,8 +37,8 @@ class Run:
 
 
 def compute_run(model: Map, start: Start, steps: int) -> Run:
-    long = trajectory(model, start, SETTLE + LATE)
-    late = long.states[:0] if long.message else long.states[-LATE:]
+    long = trajectory(model, start, model.afford(SETTLE + LATE))
+    late = long.states[:0] if long.message else long.states[-model.afford(LATE) :]
     return Run(trajectory(model, start, steps), late.copy(), equilibria(model))
 
 
@@ -69,7 +69,7 @@ class RunView(View[MapLab]):
 
 class TimeSeries(RunView):
     key, title, size = "series", "Time series", (7, 0.92)
-    controls = ("log",)
+    controls: Keys = ("log",)
 
     def draw(self, run: Run, model: Map, *_: object) -> None:
         draw_time_series(self.chart, run.shown, model, self.lab.state["log"])
@@ -118,7 +118,7 @@ class DelayPlot(RunView):
 
     def draw(self, run: Run, model: Map, *_: object) -> None:
         state = self.lab.state
-        k = [v.name for v in model.variables].index(state["show"])
+        k = self.lab.index()
         draw_delay_plot(
             self.chart,
             run.late[:, k],

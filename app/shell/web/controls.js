@@ -25,7 +25,7 @@ function slider(spec, wire) {
   let typing = false
   let dragging = false
   const valueAt = (stop) =>
-    !spec.log ? tidy(stop) : stop < 0 ? "0" : tidy(spec.min * (spec.max / spec.min) ** (stop / LOG_STOPS), 2)
+    spec.endless && stop > spec.max - spec.step / 2 ? "inf" : !spec.log ? tidy(stop) : stop < 0 ? "0" : tidy(spec.min * (spec.max / spec.min) ** (stop / LOG_STOPS), 2)
   const stopAt = (value) =>
     !spec.log ? value : value <= 0 ? -1 : (LOG_STOPS * Math.log(value / spec.min)) / Math.log(spec.max / spec.min)
   const paint = () => {
@@ -65,7 +65,7 @@ function slider(spec, wire) {
       }
       // An answer to an older message must not pull the slider back.
       if (wire.waiting(spec.key)) return
-      if (!spec.log || valueAt(+range.value) !== spec.text) range.value = stopAt(+spec.text)
+      if (!spec.log || valueAt(+range.value) !== spec.text) range.value = spec.text === "inf" ? range.max : stopAt(+spec.text)
       if (!typing && !spec.problem && !refused) box.value = spec.text
       paint()
     },
@@ -107,6 +107,6 @@ function buttons(spec, wire) {
 }
 
 function showControls(node, specs, wire) {
-  const makers = {slider, select, toggle, buttons}
+  const makers = {slider, season, select, toggle, buttons}
   keep(node, specs, (spec) => `${spec.type} ${spec.key}`, (spec) => makers[spec.type](spec, wire))
 }

@@ -49,8 +49,9 @@ function switchTheme() {
 export function render({model}) {
   const wire = connect(model)
   const part = Object.fromEntries(
-    ["brand", "presets", "tabs", "pickers", "equations", "controls", "folds", "grid"].map((name) => [name, el(`.${name}`)]),
+    ["brand", "chips", "tabs", "pickers", "equations", "controls", "folds", "grid"].map((name) => [name, el(`.${name}`)]),
   )
+  const more = el("select", {"aria-label": "More presets", onchange: () => more.value && wire.send({type: "preset", key: more.value})})
   const nav = el("nav", {"aria-label": "Labs"})
   const [question, story, source, problems] = [el("h1"), el("p.story"), el("p.source"), el("ul")]
   const dismiss = button(".quiet", "Dismiss", () => wire.send({type: "dismiss"}))
@@ -67,7 +68,7 @@ export function render({model}) {
   const page = el(".page", {hidden: ""},
     el("header.top", {}, part.brand, nav, tools), lost, notice,
     el("main", {},
-      el(".intro", {}, question, part.presets),
+      el(".intro", {}, question, el(".presets", {}, part.chips, more)),
       el(".side", {}, el(".about", {}, part.pickers, story, part.equations), el(".dock", {}, part.controls, part.folds), source),
       el(".stage", {}, part.tabs, part.grid)),
     dialog, toast)
@@ -107,7 +108,11 @@ export function render({model}) {
   function showPanel() {
     page.hidden = false
     wire.answered(panel.answered)
-    keep(part.presets, panel.presets, ([name]) => name, chip((key) => wire.send({type: "preset", key})))
+    const chips = panel.presets.length > 6 ? 4 : 6
+    keep(part.chips, panel.presets.slice(0, chips), ([name]) => name, chip((key) => wire.send({type: "preset", key})))
+    const rest = panel.presets.slice(chips)
+    fill(more, rest, () => [el("option", {value: ""}, "More…"), ...rest.map(([name, selected]) => el("option", {selected}, name))])
+    more.hidden = !rest.length
     keep(part.tabs, panel.tabs.map(([key, title]) => [key, key === panel.tab, title]), ([key]) => key, chip((key) => wire.set("tab", key)))
     part.tabs.hidden = panel.tabs.length < 2
     if (part.tabs.shown !== panel.tab) {

@@ -1,4 +1,5 @@
 import csv
+import decimal
 
 import numpy as np
 import pytest
@@ -52,6 +53,23 @@ def test_the_smallest_disturbance_sets_the_delay(noise, length, expected):
     assert np.median([ramp.trend()[onset(run(ramp)[:, 0])] for ramp in ramps]) == approx(
         expected, abs=0.02
     )
+
+
+@pytest.mark.parametrize(
+    ("digits", "length", "expected"),
+    [(40, 4000, 0.575), (40, 16_000, 0.343), (120, 4000, None), (120, 16_000, 0.516)],
+)
+def test_with_more_digits_the_delay_is_longer(digits, length, expected):
+    """The page's claim about rounding, with the map and the ramp in long arithmetic."""
+    with decimal.localcontext(prec=digits):
+        H = P = decimal.Decimal(1)
+        hosts = [1.0]
+        for t in range(length - 1):
+            epsilon = decimal.Decimal("1.2") * t / (length - 1) - decimal.Decimal("0.6")
+            H, P = H * (2 * (1 - H) - 3 * P + epsilon).exp(), H * (1 - (-3 * P).exp())
+            hosts.append(float(H))
+    seen = onset(hosts)
+    assert (seen and Forcing("ramp", 0.6, length).trend()[seen]) == approx(expected, abs=0.02)
 
 
 def test_the_threshold_is_where_a_stable_equilibrium_gives_way():

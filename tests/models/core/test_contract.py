@@ -20,6 +20,7 @@ def variants(kind):
 
 
 MAPS = [model for kind in CATALOGUE.values() for model in variants(kind)]
+MAPS += [models.Seasonal(), models.Revilla()]
 MAPS += [TwoPatch(), TwoPatch(models.Beddington().tied(alpha=("r", 1.5)), 0.1)]
 pytestmark = pytest.mark.parametrize("model", MAPS, ids=repr)
 

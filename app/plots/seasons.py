@@ -1,0 +1,70 @@
+"""Years in continuous time, and long-run densities along a parameter."""
+
+import numpy as np
+
+from app.plots import palette
+from app.plots.axes import extent, scaled
+from app.plots.chart import Chart
+from models import LotkaVolterra, Seasonal
+from models.analysis.long_run import LongRun
+from models.seasons.course import Course
+
+
+def draw_course(
+    chart: Chart, course: Course, log: bool, name: str = "Year", seasons: Seasonal | None = None
+) -> None:
+    """The active populations. Dormant young would dwarf them, and the censuses show those."""
+    time, heights = course.time, scaled(course.states[:, :2], log)
+    with chart.drawing(name, "Density", (False, log)):
+        for k, label in enumerate(course.names[:2]):
+            chart.line(str(k), time, heights[:, k], palette.SPECIES[k], label)
+        if seasons:
+            pulses = np.flatnonzero(np.diff(heights[:, 1]) > 0) + 1
+            pulses = pulses[time[pulses] - time[pulses - 1] < 1e-12]
+            chart.dots(
+                "births", time[pulses], heights[pulses, 1], palette.PARASITOID, "Birth pulse",
+                size=9, marker="triangle",
+            )  # fmt: skip
+            date = (time[1:] + time[:-1]) / 2 % 1
+            resource = (seasons.tau_f <= date) & (date < seasons.tau_f_end)
+            consumer = (seasons.tau_c <= date) & (date < seasons.tau_c_end)
+            for label, where, colour in (
+                ("Both active", resource & consumer, palette.GREEN),
+                ("Resource only", resource & ~consumer, palette.HOST),
+                ("Consumer only", consumer & ~resource, palette.PARASITOID),
+            ):
+                chart.bands(label, time, where, colour, label)
+        if log:  # the tails of an emergence would squash everything else
+            heights = np.maximum(heights, np.nanmax(heights, initial=-300) - 12)
+        chart.fit((time[0], time[-1]), extent(heights, zero=not log), exact=(True, False))
+
+
+def add_long_run(chart: Chart, found: LongRun, variable: int, colour: str, label: str) -> None:
+    """Add one density's mean, and its equilibrium."""
+    chart.line(
+        f"mean {variable}",
+        found.values,
+        scaled(found.means[:, variable], False),
+        colour,
+        label,
+        width=2.4,
+    )
+    chart.line(
+        f"equilibrium {variable}", found.values, found.equilibrium[:, variable], palette.INK,
+        "Equilibrium", dash="dashed", width=1.5,
+    )  # fmt: skip
+
+
+def draw_flow(chart: Chart, course: Course, model: LotkaVolterra) -> None:
+    """The phase plane with its nullclines."""
+    F, C = scaled(course.states, False).T
+    level, top, far = model.m / (model.q * model.a), model.r / model.a, 1e4
+    with chart.drawing(course.names[0], course.names[1]):
+        x = np.array([0, min(model.K, far)])
+        chart.line("F", x, top * (1 - x / model.K), palette.HOST, "F unchanged")
+        chart.rule("C", palette.PARASITOID, "C unchanged", width=1.8, x=level)
+        chart.line("run", F, C, palette.INK, "Run", width=1.5)
+        if point := model.coexistence:
+            chart.dots("rest", *point, palette.AMBER, "Equilibrium", size=10)
+        chart.dots("start", F[0], C[0], palette.CURRENT, "Start", size=13, marker="diamond")
+        chart.fit(extent(F, level, zero=True), extent(C, top, zero=True))

@@ -1,0 +1,26 @@
+from playwright.sync_api import expect
+from pytest import approx
+
+from models import Seasonal
+
+
+def test_a_season_is_dragged_on_the_calendar(visit):
+    user = visit("lab=seasons&alpha=20")
+    year = user.control("tau_c", ".year").bounding_box()
+
+    def month(number):
+        return year["x"] + year["width"] * number / 12, year["y"] + year["height"] / 2
+
+    tau_c = float(user.stroke(month(5), month(2)).link()["tau_c"])
+    assert tau_c == approx(2 / 12, abs=0.01)
+    assert (
+        user.drawn("years", "y", 1)
+        == Seasonal(alpha=20, tau_c=tau_c).course(None, 5).states[:, 1].tolist()
+    )
+    user.stroke(month(12 * tau_c), month(11.8))
+    expect(user.control("tau_c", ".problem")).to_contain_text("before it starts")
+    expect(user.press("Mismatch").card("mismatch")).to_contain_text("1.473 at -0.42; 1.135 at 0.18")
+    user.page.get_by_label("More presets").select_option("Pachepsky: overcompensation")
+    expect(user.card("verdict")).to_contain_text("Stable 2-cycle")
+    expect(user.press("Without seasons").drag("lv_K", 0.5).card("flow")).to_contain_text("Stable")
+    assert user.drag("lv_K", 1).value("lv_K") == "inf"
