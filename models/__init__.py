@@ -20,6 +20,9 @@ from models.core.map import Map
 from models.core.results import Outcome
 from models.fishery.fishery import Fishery
 from models.fishery.web import FoodWeb
+from models.habitat.critical_speed import critical_speed
+from models.habitat.habitat import MovingHabitat
+from models.habitat.survival import reduced_run
 from models.maps.building_blocks import HostParasitoid
 from models.maps.holling import HollingIII
 from models.maps.nicholson_bailey import Beddington, NicholsonBailey
@@ -28,7 +31,9 @@ from models.maps.single_species import BevertonHolt, Logistic, Ricker
 from models.seasons.lotka_volterra import LotkaVolterra
 from models.seasons.revilla import Revilla
 from models.seasons.seasonal import Seasonal
+from models.space.automaton import OutbreakAutomaton
 from models.space.landscape import Landscape
+from models.space.synchrony import cycle_estimates, synchrony
 from models.space.two_patch import TwoPatch
 
 __all__ = [
@@ -44,8 +49,10 @@ __all__ = [
     "Logistic",
     "LotkaVolterra",
     "Map",
+    "MovingHabitat",
     "NicholsonBailey",
     "Outbreak",
+    "OutbreakAutomaton",
     "Outcome",
     "Regime",
     "Revilla",
@@ -55,6 +62,8 @@ __all__ = [
     "attractor_diagram",
     "basins",
     "continuation",
+    "critical_speed",
+    "cycle_estimates",
     "cycle_length",
     "cycle_period",
     "end_of_run",
@@ -64,8 +73,10 @@ __all__ = [
     "nullclines",
     "onset",
     "orbit_diagram",
+    "reduced_run",
     "regime_chart",
     "stability_chart",
+    "synchrony",
     "threshold",
     "trajectory",
     "verdict",

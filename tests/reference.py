@@ -6,6 +6,7 @@ import math
 from pathlib import Path
 
 import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft
 from scipy.integrate import solve_ivp
 
 DATA = Path(__file__).parent / "data"
@@ -108,3 +109,18 @@ def revilla_year(model, start):
     return solve_ivp(slopes, (0, 365), [0] * 4, "LSODA", rtol=1e-10, atol=1e-14, max_step=2).y[
         2:, -1
     ]
+
+
+def habitat_by_fft(model, generations, step):
+    """One shared habitat and the Laplace kernel, by the trapezoid rule. Gives the last n and p."""
+    count = round(model.L_n / step) + 1
+    weights = np.concatenate([[0.5], np.ones(count - 2), [0.5]]) * step
+    size, z = next_fast_len(2 * count - 1, real=True), np.arange(1 - count, count) * step + model.c
+    deltas = np.array([[model.delta_n], [model.delta_p]])
+    kernels = rfft(np.exp(-np.abs(z) / deltas) / (2 * deltas), size)
+    n, p = np.ones((2, count))
+    for _ in range(generations):
+        escaped = weights * model.R0 * n / (1 + (model.R0 - 1) * n) / (1 + p)
+        spread = irfft(rfft([escaped, model.b * escaped * p], size) * kernels, size)
+        n, p = np.maximum(spread[:, count - 1 : 2 * count - 1], 0)
+    return n, p

@@ -12,7 +12,9 @@ TITLES = {
     "maps": "Maps",
     "climate": "Climate",
     "seasons": "Seasons",
+    "patches": "Patches",
     "landscape": "Landscape",
+    "habitat": "Habitat",
     "fishery": "Fishery",
 }
 

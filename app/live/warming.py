@@ -31,6 +31,9 @@ def warm_everything() -> None:
     models.Seasonal().course()
     models.Revilla().course()
     models.Landscape(size=4).run(1, 1)
+    models.synchrony(models.TwoPatch(), 1)
+    models.critical_speed(models.MovingHabitat())
+    models.MovingHabitat().run(1)
     models.Fishery(models.FoodWeb([[], [0], [1]], biomass=[0.5, 0.5, 0.5]), 2, 1).run()
 
 

@@ -71,6 +71,11 @@ class Picture:
     def on_zoom(self, callback: Callable[[Window], None]) -> None:
         self.figure.on_event(events.RangesUpdate, lambda e: callback((e.x0, e.x1, e.y0, e.y1)))
 
+    def on_stroke(self, callback: Callable[[str, float, float], None]) -> None:
+        """Report a drag as "panstart", any number of "pan", and "panend"."""
+        for kind in (events.PanStart, events.Pan, events.PanEnd):
+            self.figure.on_event(kind, lambda e: callback(e.event_name, e.x, e.y))
+
     def refit(self) -> None:
         """Forget the ranges, because the axes now mean something else."""
 
@@ -276,6 +281,15 @@ class Chart(Picture):
                 line_color=None,
             )
             self.key(label, colour, "band")
+
+    def area(
+        self, name: str, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, label: str = ""
+    ) -> None:
+        """Shade between two curves."""
+        x, low, high = np.broadcast_arrays(x, low, high)
+        data = _columns(x=x, y1=low, y2=high)
+        self.layer(name, bk.VArea, data, "underlay", fill_color=colour, fill_alpha=0.2)
+        self.key(label, colour, "band")
 
     def texts(
         self,

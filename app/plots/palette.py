@@ -12,6 +12,8 @@ INK, FAINT = "#7a8494", "#a9b1bd"
 #: The value or the start that the controls have set.
 CURRENT = "#c2428f"
 SPECIES = (HOST, PARASITOID, GREEN, PINK)
+PATCHES = ("#8e5bd0", GREEN)
+ESTIMATES = (PARASITOID, AMBER, "#8e5bd0", SKY, PINK, INK)
 STAGES = (GREEN, AMBER, INK)
 
 #: Colour maps have 255 shades. The last index of an image is kept for "nothing here".

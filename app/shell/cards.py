@@ -115,6 +115,8 @@ class Cards:
             for picture in view.pictures:
                 picture.on_click(partial(self._later, view.click))
                 picture.on_zoom(partial(self._later, view.zoomed, picture))
+                if view.paintable:
+                    picture.on_stroke(partial(self._later, view.stroke))
             self.all[kind.key] = Card(view)
         return self.all[kind.key]
 
@@ -197,6 +199,7 @@ class Cards:
             "title": view.title,
             "hint": view.hint,
             "size": view.size,
+            "files": list(view.files.items()),
             "abreast": view.abreast,
             "controls": describe(view.controls, lab.state, lab.problems),
             "pictures": [[p.figure.id, p.weight, p.square] for p in view.pictures],

@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
+from app.shell.choosing import ChoosingLab
 from app.shell.controls import Control
-from app.shell.lab import About, Fields, Lab, Values, pick
+from app.shell.lab import Fields, Values
 from models import Map
 from models.core.axes import Axis
 from models.core.errors import shown
@@ -38,28 +39,25 @@ def starts_of(variables: Sequence[Variable]) -> Fields:
         yield f"start_{v.name}", field
 
 
-class MapLab(Lab):
+class MapLab(ChoosingLab):
     """Subclasses name their `catalogue`, and add their own keys in `declare_more`."""
 
-    catalogue: ClassVar[Mapping[str, type[Map]]]
-    #: Keys that survive a change of model.
     lasting: ClassVar[tuple[str, ...]] = ("tab", "log")
 
+    #: What the views run: the chosen map, or one built on it.
     model: Map
     start: tuple[float, ...]
 
     def declare(self, values: Values) -> Fields:
-        yield "model", Choice({key: kind.title for key, kind in self.catalogue.items()}, "Model")
-        yield from self.declare_parameters(values)
+        yield from self.declare_choice(values)
         model = self.build(values)
         yield from starts_of(model.variables)
         yield "log", _LOG
         yield from self.declare_more(values, model)
 
     def declare_parameters(self, values: Values) -> Fields:
-        kind = self.catalogue[values["model"]]
-        yield from kind.fields().items()
-        free = kind(**pick(values, kind.fields()))
+        yield from super().declare_parameters(values)
+        free = super().choose(values)
         names = {k: words(axis) for k, axis in free.axes().items() if k not in free.derived}
         if len(names) > 1:
             yield "tie", Choice({"": "Nothing"} | names, "Keep")
@@ -71,39 +69,31 @@ class MapLab(Lab):
     def declare_more(self, values: Values, model: Map) -> Fields:
         raise NotImplementedError
 
+    def choose(self, values: Values) -> Map:
+        model = super().choose(values)
+        if tied := values.get("tie"):
+            return model.tied(**{tied: (values["tie_to"], values["tie_factor"])})
+        return model
+
     def build(self, values: Values) -> Map:
-        kind = self.catalogue[values["model"]]
-        model = kind(**pick(values, kind.fields()))
-        return (
-            model.tied(**{values["tie"]: (values["tie_to"], values["tie_factor"])})
-            if values.get("tie")
-            else model
-        )
+        return self.choose(values)
 
     def derive(self) -> None:
-        self.model = self.build(self.state.values)
+        self.model = self.chosen = self.build(self.state.values)
         self.start = tuple(self.state[f"start_{v.name}"] for v in self.model.variables)
 
     def revise(self, changes: Values) -> tuple[Values, Values]:
-        kept = dict(self.state.values)
-        if changes.get("model", kept["model"]) != kept["model"]:
-            kept = pick(kept, dict.fromkeys(self.lasting))
-        elif "tie" in changes:
-            kept |= self.model.values()  # a parameter that is set free stays where the tie put it
+        kept, changes = super().revise(changes)
+        if "tie" in changes and "model" in kept:  # a freed parameter stays where the tie put it
+            kept = {**kept, **self.setting(self.chosen)}
         return kept, changes
 
     def index(self, key: str = "show") -> int:
         """The place among the variables of the one that `key` names."""
         return [v.name for v in self.model.variables].index(self.state[key])
 
-    def about(self) -> About:
-        choices = [key for key, field in self.model.fields().items() if isinstance(field, Choice)]
-        return About(
-            ["model", *choices], self.model.story, self.model.equations, self.model.citation
-        )
-
     def controls(self) -> Sequence[Control]:
-        return [name for name in self.model.axes() if name not in self.model.derived]
+        return self.sliders()
 
     def folds(self) -> Mapping[str, Sequence[Control]]:
         return {

@@ -42,6 +42,11 @@ class View(Generic[L]):
     #: Keys of the state that change the picture but not the job.
     looks: ClassVar[Keys] = ()
 
+    #: A drag on its pictures calls `stroke`.
+    paintable: ClassVar[bool] = False
+    #: Further items of the card's menu, by the ending of the file that `file` makes.
+    files: ClassVar[Mapping[str, str]] = {}
+
     #: Set by `draw`: words about this result, and a small table with a header row.
     headline: str = ""
     note: str = ""
@@ -85,6 +90,13 @@ class View(Generic[L]):
 
     def click(self, x: float, y: float) -> None:
         """The user clicked one of the pictures here."""
+
+    def stroke(self, phase: str, x: float, y: float) -> None:
+        """The user is dragging across one of the pictures."""
+
+    def file(self, *args: Any, **kwargs: Any) -> Job:
+        """The job that makes the bytes of one of `files`, given its ending and what `draw` gets."""
+        raise NotImplementedError
 
     def zoomed(self, picture: Picture, window: tuple[float, float, float, float]) -> None:
         """The user dragged out a box on `picture`."""

@@ -1,5 +1,6 @@
 """One visitor: joins a lab to a page, and answers what the browser sends."""
 
+import base64
 import json
 from collections.abc import Mapping
 from functools import partial
@@ -8,7 +9,7 @@ from typing import Any
 import panel as pn
 
 from app.labs import TITLES, open_lab
-from app.live.jobs import Loop
+from app.live.jobs import Latest, Loop, Report
 from app.live.session_loop import SessionLoop
 from app.shell.cards import Card, Cards
 from app.shell.controls import Button, describe
@@ -31,6 +32,8 @@ class Visit:
         self.lab = open_lab(query)
         self.page = Dashboard(sizing_mode="stretch_width", margin=0)
         self.cards = Cards(self.lab, loop, self._publish_cards)
+        self._filing = Latest(loop, self._filed)
+        self._file_name = ""
         self.lab.on_change = self._refresh
         self.page.on_msg(lambda event: loop.soon(partial(self.receive, event.data)))
         self._refresh()
@@ -81,13 +84,30 @@ class Visit:
             x0, x1, y0, y1 = view.chart.window
             dx, dy = ((0.25 if kind == "closer" else -0.5) * span for span in (x1 - x0, y1 - y0))
             view.zoomed(view.chart, (x0 + dx, x1 - dx, y0 + dy, y1 - dy))
+        elif kind in view.files and card.drawn:
+            self._file_name = f"boombust-{self.lab.key}-{view.key}.{kind}"
+            self._filing.submit(view.file(kind, card.drawn.result, *card.drawn.job.args))
         elif kind in ("png", "svg", "csv", "python"):
             self.page._send_msg(self._export(kind, card))
+
+    def _filed(self, report: Report) -> None:
+        if report.done is not None:
+            message = {"type": "told", "text": f"Making the file: {report.done:.0%}"}
+        elif report.problem:
+            message = {"type": "told", "text": report.problem}
+        else:
+            text = base64.b64encode(report.result).decode()
+            message = {"type": "file", "name": self._file_name, "text": text}
+        self.page._send_msg(message)
+
+    def close(self) -> None:
+        self.cards.close()
+        self._filing.cancel()
 
     def _export(self, kind: str, card: Card) -> dict[str, str]:
         view, label = card.view, self.lab.label()
         if card.behind or card.drawn is None:
-            return {"type": "refused", "text": "There is no finished picture to export yet."}
+            return {"type": "told", "text": "There is no finished picture to export yet."}
         given = (card.drawn.result, *card.drawn.job.args)
         text = label
         if kind == "csv":
@@ -159,6 +179,6 @@ def serve() -> None:
         key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()
     }
     visit = Visit(SessionLoop(document), query)
-    document.on_session_destroyed(lambda context: visit.cards.close())
+    document.on_session_destroyed(lambda context: visit.close())
     document.template_variables.update(theme=THEME, logo=LOGO)
     visit.page.servable(title=f"{TITLES[visit.lab.key]} · Boombust", location=False)

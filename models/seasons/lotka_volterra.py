@@ -19,7 +19,7 @@ class LotkaVolterra(Model):
 
     title = "Lotka-Volterra"
     story = "Both species are always active, and food turns into young at once."
-    citation = "Lotka (1925); Volterra (1926)"
+    citation = "The classic model, as given by Abel (2025)"
     r = Quantity(1, (0.01, 10), "Resource growth", "r", slider=(0.1, 3))
     a = Quantity(1, (0.01, 10), "Attack rate", "a", slider=(0.1, 3))
     q = Quantity(0.5, (0.01, 10), "Young per meal", "q", slider=(0.1, 1))

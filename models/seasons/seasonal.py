@@ -116,7 +116,7 @@ class Seasonal(YearlyMap):
 
     title = "Two seasons"
     story = "Each species is active for a season. What a consumer eats becomes next year's young."
-    citation = "Abel (2025), MSc thesis, University of Ottawa; Pachepsky et al. (2008)"
+    citation = "Abel (2025), MSc thesis, University of Ottawa"
     rho = Quantity(20, (0, 200), "Resource growth", "ρ", slider=(1, 40))
     alpha = Quantity(10, (0, 1000), "Attack rate", "α", slider=(0, 80))
     mu = Quantity(1.55, (0, 50), "Consumer deaths", "μ", slider=(0, 3))

@@ -1,6 +1,5 @@
 """A square lattice of patches, some of them uninhabitable, linked by migration."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +10,7 @@ from models.core.model import Model
 from models.core.parameters import Choice, Count, Quantity
 from models.core.results import Bools, Floats, Ints, Outcome, Result
 from models.maps.outbreak import Outbreak
+from models.space.correlation import neighbour_correlation
 from models.space.lattice import Lattice
 from models.space.two_patch import LocalRule
 
@@ -136,14 +136,3 @@ class Landscape(Model):
             lattice.parasitoids.copy(),
             lattice.outcome(),
         )
-
-
-def neighbour_correlation(series: Floats) -> float:
-    """The mean Pearson correlation of columns 0 and 1, 2 and 3, and so on."""
-    with np.errstate(all="ignore"):
-        centred = series - series.mean(axis=0)
-        spread = np.sqrt((centred**2).sum(axis=0))
-        varies = spread > 1e-9 * np.abs(series).sum(axis=0) / math.sqrt(len(series))
-        each = (centred[:, ::2] * centred[:, 1::2]).sum(axis=0) / (spread[::2] * spread[1::2])
-    each = each[varies[::2] & varies[1::2]]
-    return float(np.clip(each.mean(), -1, 1)) if len(each) else math.nan

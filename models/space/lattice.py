@@ -1,14 +1,19 @@
 """The running state of a landscape, and the kernel that advances it."""
 
+import copy
+from typing import Self
+
 import numpy as np
 
 from models.analysis.invasion import underflowed
 from models.core.compiling import inline, kernel
-from models.core.errors import check_count, check_number
+from models.core.errors import check_choice, check_count, check_number
 from models.core.map import Map
 from models.core.results import Bools, Floats, Ints, Outcome
 from models.core.stepping import advance, flushed, scratch_for
 
+TOOLS = ("release", "destroy", "restore")
+Point = tuple[int, int]
 _NOBODY = np.empty((0, 2), dtype=np.int64)
 
 
@@ -39,6 +44,25 @@ class Lattice:
             around = np.pad(habitable, 1).astype(int)
             exits = around[:-2, 1:-1] + around[2:, 1:-1] + around[1:-1, :-2] + around[1:-1, 2:]
         self._exits = np.where(habitable, exits, -1).astype(np.float32)
+
+    def copy(self) -> Self:
+        twin = copy.copy(self)
+        twin._state = self._state.copy()
+        return twin
+
+    def paint(self, tool: str, start: Point, end: Point, radius: float = 0.0) -> None:
+        """Release parasitoids, or destroy or restore habitat, within `radius` of a line.
+
+        Points are (row, column). A release adds 0.1, and restored habitat starts empty.
+        """
+        rows, columns = np.ogrid[-start[0] : self.size - start[0], -start[1] : self.size - start[1]]
+        down, across = end[0] - start[0], end[1] - start[1]
+        along = np.clip((rows * down + columns * across) / (down**2 + across**2 or 1), 0, 1)
+        under = np.hypot(rows - along * down, columns - along * across) <= radius + 0.5
+        if check_choice("tool", tool, TOOLS) == "release":
+            self.parasitoids[under & self.habitable] += 0.1
+        else:
+            self.set_habitat(np.where(under, tool == "restore", self.habitable))
 
     def advance(
         self, generations: int, migration: float, watch: Ints = _NOBODY

@@ -6,6 +6,8 @@ import sys
 PARTS = (
     "orbits",
     "landscape",
+    "frames",
+    "habitat",
     "fishery",
     "basins",
     "charts",

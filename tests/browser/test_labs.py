@@ -1,5 +1,7 @@
+import io
 import re
 
+from PIL import Image
 from playwright.sync_api import expect
 
 from app.plots.food_web import positions
@@ -26,6 +28,34 @@ def test_the_landscape_plays_pauses_steps_and_replays(visit):
     assert user.choose("show", "parasitoids").drawn("lattice", "image[0]") != picture
     assert generation(user.press("Reset")) == 0
     assert b"<image" in user.save("lattice", "Save figure as SVG")
+
+
+def test_the_pointer_paints_the_lattice_and_the_run_saves_as_an_animation(visit):
+    user = visit("lab=landscape&size=32&generation=60&playing=0&brush=1")
+    assert user.click("lattice", 5.5, 20.5).link()["row"] == "20"
+    user.choose("tool", "destroy").zoom("lattice", 3.5, 28.5, 10.5, 10.5)
+    user.page.wait_for_timeout(500)
+    row = user.settle().drawn("lattice", "image[0]")[10 * 32 : 11 * 32]
+    assert set(row[5:29]) == {255} and 255 not in row[:2] and "destroy" in user.link()["edits"]
+    film = Image.open(io.BytesIO(user.save("lattice", "Save the run from here as an animation")))
+    assert film.n_frames == 120
+    expect(user.press("Intact and damaged").card("pair_trace")).to_contain_text("Intact: Hosts")
+
+
+def test_patches_fall_into_step_as_migration_grows(visit):
+    user = visit("lab=patches")
+    expect(user.card("phase")).to_contain_text("Out of phase")
+    expect(user.click("lengths", -1, 10).card("phase")).to_contain_text("In phase")
+    assert user.drag("migration", 0).value("migration") == "0"
+    expect(user.type("ca_migration", "0.7").card("automaton")).to_contain_text("In phase")
+
+
+def test_the_habitat_outruns_the_parasitoid(visit):
+    user = visit("lab=habitat")
+    before = user.drawn("totals", "y", 2)[-1]
+    expect(user.drag("c", 0.6).card("outlook")).to_contain_text("Parasitoids are left behind")
+    assert user.drawn("totals", "y", 2)[-1] < before / 100
+    expect(user.drag("L_n", 1).card("outlook")).to_contain_text("0.1562")
 
 
 def test_long_work_shows_progress_and_can_be_stopped(visit):

@@ -1,28 +1,41 @@
 """The landscape lab's state and controls."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from app.labs.landscape.history import MAX_LINKED, History
-from app.labs.landscape.replay import Replay, schedule
-from app.labs.landscape.views import Heatmap, Trace
+from app.labs.landscape.history import MAX_EDITS, MAX_LINKED, MAX_RADIUS, Edit, Edits, History
+from app.labs.landscape.replay import Plan, Replay, run_all, schedule
+from app.labs.landscape.views import Heatmap, Pair, PairTrace, Trace
 from app.live import frame_rate
 from app.live.jobs import Job
 from app.shell import links
+from app.shell.choosing import LOCAL_RULES, ChoosingLab
 from app.shell.controls import Button, Control
-from app.shell.lab import About, Fields, Lab, Tab, Values, pick
+from app.shell.lab import About, Fields, Tab, Values, pick
 from models import Landscape, Outbreak
 from models.core.parameters import Choice, Count, Flag, Quantity
 from models.space.landscape import MAX_GENERATIONS
+from models.space.lattice import Point
 
 SKIP = 1000
 _PLACE = {key: field for key, field in Landscape.fields().items() if key != "local"}
+_TOOLS = {
+    "watch": "Choose a patch",
+    "release": "Release parasitoids",
+    "destroy": "Destroy habitat",
+    "restore": "Restore habitat",
+}
 _PLAYER = {
     "generation": Count(0, (0, MAX_GENERATIONS), "Generation", slider=(0, 5000)),
     "history": History(),
+    "edits": Edits(),
     "playing": Flag(True, "Playing"),
     "speed": Quantity(12, (1, 25), "Generations a second"),
     "show": Choice({"hosts": "Hosts", "parasitoids": "Parasitoids"}, "Show"),
+    "tool": Choice(_TOOLS, "Pointer", doc="What a click or a drag on the lattice does"),
+    "brush": Count(2, (0, MAX_RADIUS), "Brush radius", slider=(0, 12)),
 }
+_AFRESH = {"generation": 0, "history": (), "edits": ()}
 _PRESETS = {
     "Speckle": {"migration": 0.05, "eta": 0.0, "generation": 600},
     "Landscape-wide outbreaks": {"migration": 0.3, "eta": 0.0, "generation": 2000},
@@ -30,51 +43,74 @@ _PRESETS = {
 }
 
 
-class LandscapeLab(Lab):
+class LandscapeLab(ChoosingLab):
     key = "landscape"
     question = "Does moving between patches calm outbreaks, or spread them?"
+    catalogue = LOCAL_RULES
+    lasting = ("tab", *_PLACE, *_PLAYER)
     opening = {key: str(value) for key, value in _PRESETS["Spiral waves"].items()}
-    tabs = {"lattice": Tab("Lattice", (Heatmap, Trace))}
+    tabs = {
+        "lattice": Tab("Lattice", (Heatmap, Trace)),
+        "pair": Tab("Intact and damaged", (Pair, PairTrace)),
+    }
 
     def __init__(self, query: Mapping[str, str]) -> None:
-        self._replay = Replay()
+        self._replays = Replay(), Replay()
         super().__init__(query)
 
     def declare(self, values: Values) -> Fields:
-        yield from Outbreak.fields().items()
+        yield from self.declare_choice(values)
         yield from _PLACE.items()
-        self._build(values)
+        size = Landscape(self.choose(values), **pick(values, _PLACE)).size
         yield from _PLAYER.items()
-
-    def _build(self, values: Values) -> Landscape:
-        return Landscape(Outbreak(**pick(values, Outbreak.fields())), **pick(values, _PLACE))
+        for key in ("row", "column"):
+            yield key, Count(size // 2, (0, size - 1), key.capitalize())
 
     def derive(self) -> None:
-        self.landscape = self._build(self.state.values)
+        super().derive()
+        self.landscape = Landscape(self.chosen, **pick(self.state.values, _PLACE))
 
     def revise(self, changes: Values) -> tuple[Values, Values]:
         """Migration acts on the running lattice. Any other change to the model starts it again."""
-        state, kept = self.state, dict(self.state.values)
-        now, history = state["generation"], state["history"]
-        if changes.keys() - {"migration", "tab", *_PLAYER} and not all(
-            k.startswith("zoom_") for k in changes
-        ):
-            kept |= {"generation": 0, "history": ()}
-        elif "migration" in changes:
-            kept["history"] = schedule(history, state["migration"], now)
-        elif history and history[-1].generation > now:
-            kept["history"] = schedule(history, 0, now)
+        kept, changes = super().revise(changes)
+        now, history = self.state["generation"], self.state["history"]
+        if changes.keys() & (self.setting(self.chosen).keys() | _PLACE.keys()) - {"migration"}:
+            return {**kept, **_AFRESH}, changes
+        migration = self.state["migration"]
+        if "migration" in changes or (history and history[-1].generation > now):
+            kept = {**kept, "history": schedule(history, migration, now)}
         return kept, changes
 
+    def plan(self) -> Plan:
+        state, now = self.state, self.state["generation"]
+        return Plan(
+            self.landscape.replace(migration=0),
+            schedule(state["history"], state["migration"], now),
+            tuple(edit for edit in state["edits"] if edit.generation <= now),
+            (state["row"], state["column"]),
+        )
+
     def job(self) -> Job:
-        state = self.state
-        spells = schedule(state["history"], state["migration"], state["generation"])
-        return Job(self._replay.run_to, self.landscape.replace(migration=0), spells, shared=False)
+        plan = self.plan()
+        twin = [plan.intact()] if self.state["tab"] == "pair" else []
+        return Job(run_all, self._replays, plan, *twin, shared=False)
+
+    def point(self, start: Point, end: Point) -> None:
+        """Use the pointer's tool along a line of patches."""
+        state, edits = self.state, self.plan().edits
+        if state["tool"] == "watch":
+            self.attempt({"row": end[0], "column": end[1]})
+        elif len(edits) >= MAX_EDITS:
+            self.refuse("tool", f"A run can hold {MAX_EDITS} strokes. Reset to draw more.")
+        else:
+            edit = Edit(state["generation"], state["tool"], state["brush"], *start, *end)
+            self.attempt({"edits": (*edits, edit)})
+
+    def use_tool(self) -> None:
+        self.point(self.plan().watched, self.plan().watched)
 
     def about(self) -> About:
-        return About(
-            (), self.landscape.story, self.landscape.local.equations, self.landscape.citation
-        )
+        return replace(super().about(), story=self.landscape.story)
 
     def controls(self) -> Sequence[Control]:
         buttons = (
@@ -83,17 +119,19 @@ class LandscapeLab(Lab):
             Button("skip", f"Skip {SKIP}"),
             Button("reset", "Reset"),
         )
-        return [buttons, "migration", "eta", "boundary"]
+        return [buttons, "migration", "eta", "boundary", "tool"]
 
     def folds(self) -> Mapping[str, Sequence[Control]]:
+        use = (Button("use_tool", "Use the pointer on this patch"),)
         return {
+            "Brush and chosen patch": ["brush", "row", "column", use],
             "Size, seed and speed": ["size", "seed", "speed"],
-            "Local rule": list(Outbreak.fields()),
+            "Local rule": self.sliders(),
         }
 
     def presets(self) -> Mapping[str, Values]:
-        defaults = {key: field.default for key, field in {**Outbreak.fields(), **_PLACE}.items()}
-        return {name: defaults | values | {"history": ()} for name, values in _PRESETS.items()}
+        usual = {**self.setting(Outbreak()), **{k: f.default for k, f in _PLACE.items()}, **_AFRESH}
+        return {name: usual | values for name, values in _PRESETS.items()}
 
     def is_at(self, preset: Values) -> bool:
         return self.state["generation"] >= preset["generation"] and super().is_at(
@@ -102,20 +140,25 @@ class LandscapeLab(Lab):
 
     def label(self) -> str:
         earlier = "".join(f", migration {m:g} until {end}" for end, m in self.state["history"][-5:])
-        return f"{self.landscape!r} at generation {self.state['generation']}{earlier}"
+        edits = f", after {len(self.state['edits'])} strokes" if self.state["edits"] else ""
+        return f"{self.landscape!r} at generation {self.state['generation']}{earlier}{edits}"
 
     def caveat(self) -> str:
         """What the user should know about the run as it stands."""
         if self.state["generation"] >= MAX_GENERATIONS:
             return "This is the longest run allowed. Reset to start again."
-        if len(self.state["history"]) > MAX_LINKED:
+        if self._too_long():
             return f"After more than {MAX_LINKED} changes, a link to this run starts it afresh."
         return ""
 
     def link(self) -> str:
-        if len(self.state["history"]) > MAX_LINKED:
-            return links.write(self.key, self.state.texts() | {"history": "", "generation": "0"})
+        if self._too_long():
+            afresh = {"history": "", "edits": "", "generation": "0"}
+            return links.write(self.key, self.state.texts() | afresh)
         return super().link()
+
+    def _too_long(self) -> bool:
+        return len(self.state["history"]) + len(self.state["edits"]) > MAX_LINKED
 
     def frame_interval(self) -> float | None:
         running = self.state["playing"] and self.state["generation"] < MAX_GENERATIONS
@@ -138,7 +181,7 @@ class LandscapeLab(Lab):
         self._advance(SKIP)
 
     def reset(self) -> None:
-        self.change({"generation": 0, "history": ()})
+        self.change(_AFRESH)
 
     def _advance(self, generations: int, **also: bool) -> None:
         self.change(

@@ -73,7 +73,7 @@ class SeasonsLab(MapLab):
         fields = self.catalogue[values["model"]].fields()
         yield from ((name, field) for name, field in fields.items() if name not in tied)
 
-    def build(self, values: Values) -> Map:
+    def choose(self, values: Values) -> Map:
         kind, ties = self.catalogue[values["model"]], _ties(values)
         followers = {name: factor * values[leader] for name, (leader, factor) in ties.items()}
         return kind(**pick(values, kind.fields()) | followers).tied(**ties)

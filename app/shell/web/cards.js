@@ -28,8 +28,9 @@ function card(spec, wire) {
   const style = `--columns:${spec.size[0]};--rows:${spec.size[1]};--pictures:${spec.pictures.length}`
   const node = el("section.card", {"data-view": spec.key, style}, head, legend, area, rows, words, problem, busy, stopped)
 
-  const offers = ([pictures, zoomable]) => [
+  const offers = ([pictures, zoomable, files]) => [
     ...(pictures ? [["png", "Save figure as PNG"], ["svg", "Save figure as SVG"]] : []),
+    ...files,
     ["csv", "Save data as CSV"],
     ["python", "Show the Python"],
     ...(zoomable ? [["closer", "Zoom in"], ["wider", "Zoom out"]] : []),
@@ -61,7 +62,7 @@ function card(spec, wire) {
       if (spec.progress) bar.value = spec.progress
       else bar.removeAttribute("value")
       showControls(controls, spec.controls, wire)
-      fill(items, [flags.plotted, spec.zoomable], offers)
+      fill(items, [flags.plotted, spec.zoomable, spec.files], offers)
       fill(legend, spec.legend, (entries) => entries.map((entry) => el("span", {}, ...legendParts(entry))))
       fill(area, spec.pictures, slots)
       fill(table, spec.rows, (rows) => rows.map(tableRow))

@@ -159,7 +159,8 @@ export function render({model}) {
 
   async function receive({type, key, name, text, ...news}) {
     if (type === "show") return show(news)
-    if (type === "refused") return tell(text)
+    if (type === "told") return tell(text)
+    if (type === "file") return download(new Blob([Uint8Array.from(atob(text), (c) => c.charCodeAt(0))]), name)
     if (type === "csv") return download(new Blob([text], {type: "text/csv"}), `${name}.csv`)
     if (type === "python") return say(code, text), dialog.showModal()
     const {spec, area} = part.grid.widgets.get(key)

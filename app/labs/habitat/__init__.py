@@ -1,0 +1,1 @@
+"""The habitat lab."""

@@ -1,0 +1,1 @@
+"""Hosts and parasitoids on a line, in habitats that move."""
