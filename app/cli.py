@@ -5,12 +5,20 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from app.studies import options as study_options
+
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Serve the dashboard from any folder."""
+    """Serve the dashboard from any folder, or run a study."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if list(arguments[:1]) == ["study"]:
+        options = study_options.parser().parse_args(arguments[1:])
+        from app.studies.command import run  # after the checks, since it is slow to import
+
+        return run(options)
     parser = argparse.ArgumentParser(
         prog="boombust",
-        description="Serve the Boombust dashboard.",
+        description="Serve the Boombust dashboard. For ensembles, see `boombust study --help`.",
         epilog="Other options go to `panel serve`, such as --address or --allow-websocket-origin.",
         allow_abbrev=False,
     )

@@ -18,7 +18,7 @@ from models.analysis.verdict import verdict
 from models.core.errors import InputError
 from models.core.map import Map
 from models.core.results import Outcome
-from models.fishery.fishery import Fishery
+from models.fishery.fishery import Fishery, Fleet
 from models.fishery.web import FoodWeb
 from models.habitat.critical_speed import critical_speed
 from models.habitat.habitat import MovingHabitat
@@ -35,17 +35,27 @@ from models.space.automaton import OutbreakAutomaton
 from models.space.landscape import Landscape
 from models.space.synchrony import cycle_estimates, synchrony
 from models.space.two_patch import TwoPatch
+from models.studies.cycles import CycleStudy
+from models.studies.fishery import FisheryStudy
+from models.studies.folder import StudyFolder
+from models.studies.landscape import LandscapeStudy
+from models.studies.running import run_study
+from models.studies.summary import Summary
 
 __all__ = [
     "Beddington",
     "BevertonHolt",
+    "CycleStudy",
     "Fishery",
+    "FisheryStudy",
+    "Fleet",
     "FoodWeb",
     "Forcing",
     "HollingIII",
     "HostParasitoid",
     "InputError",
     "Landscape",
+    "LandscapeStudy",
     "Logistic",
     "LotkaVolterra",
     "Map",
@@ -58,6 +68,8 @@ __all__ = [
     "Revilla",
     "Ricker",
     "Seasonal",
+    "StudyFolder",
+    "Summary",
     "TwoPatch",
     "attractor_diagram",
     "basins",
@@ -75,6 +87,7 @@ __all__ = [
     "orbit_diagram",
     "reduced_run",
     "regime_chart",
+    "run_study",
     "stability_chart",
     "synchrony",
     "threshold",

@@ -76,6 +76,9 @@ class Picture:
         for kind in (events.PanStart, events.Pan, events.PanEnd):
             self.figure.on_event(kind, lambda e: callback(e.event_name, e.x, e.y))
 
+    def clear(self) -> None:
+        """Show nothing until the next drawing."""
+
     def refit(self) -> None:
         """Forget the ranges, because the axes now mean something else."""
 

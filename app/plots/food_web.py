@@ -4,14 +4,19 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.models import HoverTool
 
 from app.plots import palette
-from app.plots.chart import Picture, restyle
+from app.plots.holo import HoloPicture
 from models import FoodWeb
 from models.core.results import Floats
 
 _KINDS = {"Producer": palette.GREEN, "Invertebrate": palette.FAINT, "Fish": palette.SKY}
+_TIPS = [
+    ("Species", "@species"),
+    ("Kind", "@kind"),
+    ("Level", "@level{0.00}"),
+    ("Biomass", "@biomass"),
+]
 _ROLES = {"Target": palette.TARGET, "Bycatch": palette.BYCATCH}
 
 
@@ -72,66 +77,37 @@ def web_figure(web: FoodWeb, biomass: Floats, roles: dict[str, int], size: float
         "level": at[alive, 1],
         "text": [name for name, yes in zip(web.names, alive, strict=True) if yes],
     }
-    return hv.Overlay(
-        [
-            hv.Segments(links, ["x0", "y0", "x1", "y1"], "alpha"),
-            hv.Points(nodes, ["x", "level"], list(nodes)[2:]),
-            hv.Labels(inside, ["x", "level"], "text"),
-        ]
-    )
+    plain = {"default_tools": [], "backend": "bokeh"}
+    discs = {"color": "colour", "size": "size", "marker": "marker", "line_width": 2}
+    return [
+        hv.Segments(links, ["x0", "y0", "x1", "y1"], "alpha").opts(
+            color=palette.INK, alpha="alpha", **plain
+        ),
+        hv.Points(nodes, ["x", "level"], list(nodes)[2:]).opts(
+            tools=["hover"], hover_tooltips=_TIPS, **discs, **plain
+        ),
+        hv.Labels(inside, ["x", "level"], "text").opts(
+            text_font_size="10px", text_color="#10151c", **plain
+        ),
+    ]
 
 
-class WebPicture(Picture):
-    """One Bokeh figure, which HoloViews updates in place."""
-
+class WebPicture(HoloPicture):
     def __init__(self, caption: str = "", size: float = 27) -> None:
-        renderer = hv.renderer("bokeh")
-        self._size = size
+        super().__init__(web_figure(FoodWeb([[], [0]]), np.ones(2), {}, 0))
+        self._caption, self._size = caption, size
         self._shown: object = None
-        self._pipe = hv.streams.Pipe(data=web_figure(FoodWeb([[], [0]]), np.ones(2), {}, 0))
-        tips = [
-            ("Species", "@species"),
-            ("Kind", "@kind"),
-            ("Level", "@level{0.00}"),
-            ("Biomass", "@biomass"),
-        ]
-        plain = {"default_tools": [], "backend": "bokeh"}
-        picture = hv.DynamicMap(lambda data: data, streams=[self._pipe]).opts(
-            hv.opts.Segments(color=palette.INK, alpha="alpha", **plain),
-            hv.opts.Points(
-                color="colour",
-                size="size",
-                marker="marker",
-                line_width=2,
-                tools=[HoverTool(tooltips=tips)],
-                **plain,
-            ),
-            hv.opts.Labels(text_font_size="10px", text_color="#10151c", **plain),
-            hv.opts.Overlay(
-                responsive=True,
-                toolbar=None,
-                apply_ranges=False,
-                shared_axes=False,
-                xlabel=caption,
-                ylabel="Trophic level",
-                title="",
-                **plain,
-            ),
-        )
-        self._plot = renderer.get_plot(picture)
-        self.figure = restyle(self._plot.state)
         self.figure.xaxis[0].update(
             major_label_text_font_size="0px", major_tick_line_color=None, axis_line_color=None
         )
-        self.figure.min_border_left = 44
 
     def draw(self, web: FoodWeb, biomass: Floats, roles: dict[str, int]) -> None:
         if (shown := (web, biomass.tobytes(), roles)) != self._shown:
-            self._shown = shown
-            self._pipe.send(web_figure(web, biomass, roles, self._size))
-            top = max(2.0, web.trophic_level.max())
-            self.figure.x_range.update(start=-0.02, end=1.02)
-            self.figure.y_range.update(start=1 - 0.07 * (top - 1), end=top + 0.07 * (top - 1))
+            self._shown, top = shown, max(2.0, web.trophic_level.max())
+            levels = 1 - 0.07 * (top - 1), top + 0.07 * (top - 1)
+            layers = web_figure(web, biomass, roles, self._size)
+            self.send(layers, (self._caption, "Trophic level"), (-0.02, 1.02), levels)
+        self.figure.visible = True
         colours = _KINDS | {role: _ROLES[role] for role in roles}
         self.legend = [
             {"label": label, "colour": colour, "mark": "circle"}

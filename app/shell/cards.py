@@ -177,8 +177,7 @@ class Cards:
         card.problem, card.progress, card.drawn = problem, None, None
         card.view.headline, card.view.note, card.view.rows = "", "", ()
         for picture in card.view.pictures:
-            if isinstance(picture, Chart):
-                picture.clear()
+            picture.clear()
 
     def _watch(self) -> None:
         """While work goes on, look in now and then to dim what has fallen behind."""

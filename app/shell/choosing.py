@@ -7,14 +7,6 @@ from app.shell.controls import Control
 from app.shell.lab import About, Fields, Lab, Values, pick
 from models import Map
 from models.core.parameters import Choice
-from models.maps import CATALOGUE
-
-#: The maps that can run in a patch, the usual one first.
-LOCAL_RULES = {
-    name: kind
-    for name, kind in ({"Outbreak": CATALOGUE["Outbreak"]} | CATALOGUE).items()
-    if len(kind.variables) == 2
-}
 
 
 class ChoosingLab(Lab):

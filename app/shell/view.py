@@ -80,6 +80,10 @@ class View(Generic[L]):
     def draw(self, *args: Any, **kwargs: Any) -> None:
         raise NotImplementedError
 
+    def label(self, *args: Any, **kwargs: Any) -> str:
+        """The parameters behind the picture, in a line for exports."""
+        return self.lab.label()
+
     def table(self, *args: Any, **kwargs: Any) -> Table:
         """The data behind the picture, by column."""
         raise NotImplementedError

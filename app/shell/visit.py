@@ -105,11 +105,11 @@ class Visit:
         self._filing.cancel()
 
     def _export(self, kind: str, card: Card) -> dict[str, str]:
-        view, label = card.view, self.lab.label()
+        view = card.view
         if card.behind or card.drawn is None:
             return {"type": "told", "text": "There is no finished picture to export yet."}
         given = (card.drawn.result, *card.drawn.job.args)
-        text = label
+        text = label = view.label(*given)
         if kind == "csv":
             text = as_csv(
                 view.table(*given), [f"Boombust: {view.title}", label, f"?{self.lab.link()}"]

@@ -69,12 +69,17 @@ def cached(build: Callable[[bool], Any], *modules: str) -> Any:
             config.CACHE_DIR = theirs
 
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+def kernel(function: Callable[..., Any], **options: bool) -> Callable[..., Any]:
     """Compile on first use and cache. Serial and free of the GIL, so threads can share it."""
     return cached(
-        lambda cache: numba.njit(cache=cache, nogil=True, error_model="numpy")(function),
+        lambda cache: numba.njit(cache=cache, nogil=True, error_model="numpy", **options)(function),
         function.__module__,
     )
+
+
+def bare_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A kernel that allocates nothing, so that taking an array's row costs no reference count."""
+    return kernel(function, _nrt=False)
 
 
 def inline(function: Callable[..., Any]) -> Callable[..., Any]:

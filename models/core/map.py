@@ -1,5 +1,6 @@
 """The map contract: a model that steps from one generation to the next."""
 
+import functools
 import math
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
@@ -241,6 +242,11 @@ class Map(Model):
     @property
     def identity(self) -> Hashable:
         return super().identity, tuple(sorted(self._ties.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if not self._ties:
+            return super().__reduce__()
+        return functools.partial(Map.tied, self._rebuilt({}), **self._ties), ()
 
     def __repr__(self) -> str:
         ties = ", ".join(f"{name}={tuple(tie)!r}" for name, tie in self._ties.items())

@@ -79,6 +79,10 @@ class Model(param.Parameterized):
         """Equal for two models exactly when they compute the same things."""
         return type(self), tuple(getattr(v, "identity", v) for v in self.values().values())
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A model travels to other processes as its values alone."""
+        return functools.partial(type(self), **self.values()), ()
+
     def __repr__(self) -> str:
         """The Python that builds this model."""
         values = {name: getattr(self, name) for name in self.in_use()}

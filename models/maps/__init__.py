@@ -20,3 +20,7 @@ CATALOGUE: dict[str, type[Map]] = {
         BevertonHolt,
     )
 }
+#: The maps that can run in a patch, the usual one first.
+LOCAL_RULES = {"Outbreak": CATALOGUE["Outbreak"]} | {
+    name: kind for name, kind in CATALOGUE.items() if len(kind.variables) == 2
+}

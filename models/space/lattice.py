@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from models.analysis.invasion import underflowed
-from models.core.compiling import inline, kernel
+from models.core.compiling import bare_kernel, inline
 from models.core.errors import check_choice, check_count, check_number
 from models.core.map import Map
 from models.core.results import Bools, Floats, Ints, Outcome
@@ -74,9 +74,9 @@ class Lattice:
             raise IndexError(f"A watched patch lies outside the lattice of size {self.size}.")
         p = np.repeat(self.local.lanes(), self._state.shape[2], axis=1)
         totals, watched = np.empty((generations, 2)), np.empty((generations, len(watch), 2))
-        wraps = self.boundary == "periodic"
+        wraps, program = self.boundary == "periodic", self.local.program()
         _run(
-            self.local.program(),
+            program,
             self._state,
             p,
             self._exits,
@@ -85,6 +85,9 @@ class Lattice:
             totals,
             watch,
             watched,
+            scratch_for(program, self._state.shape[2]),
+            np.empty((2, self.size)),
+            np.zeros((6, 2, self.size + 2)),
         )
         self.generation += generations
         return totals / max(1, self.habitable.sum()), watched
@@ -119,12 +122,22 @@ def _breed(
     advance(program, row, p, scratch)
     for v in range(2):
         for i in range(size):
-            out[v, i + 1] = row[v, i] if exits[i] >= 0 else 0.0
+            value = row[v, i]  # read before the test, or the load is masked and slow
+            out[v, i + 1] = value if exits[i] >= 0 else 0.0
         out[v, 0] = out[v, size] if wraps else 0.0
         out[v, size + 1] = out[v, 1] if wraps else 0.0
 
 
-@kernel
+@inline
+def _mix(up: Floats, here: Floats, down: Floats, exits: Floats, share: float, out: Floats) -> None:
+    """One row of one species after migration."""
+    for i in range(len(exits)):
+        around = (up[i + 1] + down[i + 1]) + (here[i] + here[i + 2])
+        value = flushed(here[i + 1] * (1 - share * exits[i]) + share * around)
+        out[i] = value if exits[i] >= 0 else 0.0
+
+
+@bare_kernel
 def _run(
     program: Floats,
     state: Floats,
@@ -135,15 +148,16 @@ def _run(
     totals: Floats,
     watch: Ints,
     watched: Floats,
+    scratch: Floats,
+    sums: Floats,
+    bred: Floats,
 ) -> None:
     """One sweep a generation, holding only the three bred rows that migration needs.
 
     `exits` counts the directions in which movers leave a patch, and is -1 where none can live.
+    Rows 0 to 2 of `bred` take turns, rows 3 and 4 hold the first and last, and row 5 stays empty.
     """
     size, share = len(state), migration / 4
-    scratch, sums = scratch_for(program, state.shape[2]), np.empty((2, size))
-    # Rows 0 to 2 take turns. Rows 3 and 4 hold the first and last, and row 5 stays empty.
-    bred = np.zeros((6, 2, size + 2))
     for t in range(len(totals)):
         sums[:] = 0.0
         _breed(program, state[0], p, scratch, exits[0], wraps, bred[3])
@@ -154,13 +168,9 @@ def _run(
             if r < size - 2:
                 _breed(program, state[r + 1], p, scratch, exits[r + 1], wraps, bred[down])
             for v in range(2):
+                _mix(bred[up, v], bred[here, v], bred[down, v], exits[r], share, state[r, v])
                 for i in range(size):
-                    around = bred[up, v, i + 1] + bred[down, v, i + 1]
-                    around += bred[here, v, i] + bred[here, v, i + 2]
-                    value = bred[here, v, i + 1] * (1 - share * exits[r, i]) + share * around
-                    value = flushed(value) if exits[r, i] >= 0 else 0.0
-                    state[r, v, i] = value
-                    sums[v, i] += value
+                    sums[v, i] += state[r, v, i]
             up, here = here, down
         for v in range(2):
             total = 0.0

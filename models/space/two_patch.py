@@ -20,8 +20,8 @@ class LocalRule(Part):
 
     __slots__ = ()
 
-    def __init__(self) -> None:
-        super().__init__(Outbreak(), Map, "Local rule")
+    def __init__(self, default: Map | None = None) -> None:
+        super().__init__(default or Outbreak(), Map, "Local rule")
 
     def check(self, value: object, name: str) -> Any:
         local = super().check(value, name)

@@ -5,10 +5,14 @@ import csv
 import numpy as np
 import pytest
 
+import models
 from app.labs import TITLES, open_lab
+from app.labs.fishery import policies
 from app.labs.habitat import speeds
+from app.labs.landscape import ensemble
 from app.labs.maps import basins, bifurcations, charts
 from app.labs.patches.views import MIGRATIONS, applicable
+from models import run_study
 from models.maps import CATALOGUE
 from tests.app.driving import Driven
 
@@ -24,6 +28,10 @@ def coarse(monkeypatch):
     monkeypatch.setattr(charts, "CELLS", (24, 40))
     monkeypatch.setattr(speeds, "POINTS", 2)
     monkeypatch.setattr(speeds, "LENGTHS", (10, 20, 30, 40, 50))
+    monkeypatch.setattr(policies, "QUICK", {"webs": 1, "pairs": 1, "esc_bycatch": 0})
+    monkeypatch.setattr(ensemble, "QUICK", {"replicates": 2, "transient": 20, "generations": 20})
+    small = {"landscape": {"replicates": 1, "side": 8}, "fishery": {"webs": 1, "pairs": 1}}
+    monkeypatch.setattr(models, "run_study", lambda s: run_study(s.replace(**small[s.key])))
     monkeypatch.setattr(basins, "CELLS", (16, 40))
     monkeypatch.setattr(bifurcations, "PASSES", ((128, 2, 500), (256, 2, 500)))
 

@@ -13,6 +13,7 @@ PARTS = (
     "charts",
     "climate",
     "seasons",
+    "studies",
     "redraw",
     "start",
 )

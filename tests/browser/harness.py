@@ -19,12 +19,16 @@ CHROMIUM = next(
 NO_CHROMIUM = "Chromium is not on PATH. Install it, on Debian with: apt-get install chromium"
 
 
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
 @contextmanager
 def serving(command=(BIN / "panel", "serve", "app"), cwd=ROOT, pinned=False, **environment):
     """Yields the address of a server on loopback. Its log must end free of tracebacks."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     options = [
         "--port",
         str(port),

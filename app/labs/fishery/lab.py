@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from app.labs.fishery.policies import POLICY_VIEWS
 from app.labs.fishery.views import (
     BurnIn,
     Earnings,
@@ -14,6 +15,7 @@ from app.labs.fishery.views import (
 )
 from app.plots.food_web import kinds_of
 from app.shell.controls import Button, Control
+from app.shell.ensemble import SOURCE
 from app.shell.lab import About, Fields, Lab, Tab, Values, pick
 from models import Fishery, FoodWeb, InputError
 from models.core.parameters import Choice, Count, Field
@@ -24,6 +26,7 @@ from models.fishery.web import MAX_SPECIES
 OPENING = {"seed": 5, "target": "27", "bycatch": "13"}
 _SEED = Count(5, (0, 2**32 - 1), "Seed of the web", slider=(0, 100))
 _CHOOSING = Choice({"target": "the target", "bycatch": "the bycatch"}, "A click picks")
+_CAUGHT = Choice({"random": "Any consumer", "vulnerable": "The rarest consumer"}, "Bycatch")
 _POLICIES = {
     "Open access": (0.0, 0.0),
     "Target quota": (0.45, 0.0),
@@ -39,6 +42,7 @@ class FisheryLab(Lab):
     tabs = {
         "fishing": Tab("Fishing", (WebLoader, Web, Stocks, Summary)),
         "fishers": Tab("The fishers", (WebLoader, Seasons, Earnings)),
+        "policies": Tab("Many webs", POLICY_VIEWS),
         "burn-in": Tab("Before fishing", (WebLoader, BurnIn, ThreeWebs)),
     }
 
@@ -55,6 +59,8 @@ class FisheryLab(Lab):
             _species("Bycatch", web, bycatches(web, int(values["target"])) if web else [], values),
         )
         yield "choosing", _CHOOSING
+        yield "ensemble", SOURCE
+        yield "caught", _CAUGHT
         yield from Fleet.fields().items()
         Fleet(**pick(values, Fleet.fields()))
 
@@ -98,6 +104,8 @@ class FisheryLab(Lab):
         return About((), story, (), Fleet.citation)
 
     def controls(self) -> Sequence[Control]:
+        if self.state["tab"] == "policies":
+            return ["ensemble", "caught", "esc_target", "esc_bycatch"]
         species = ["target", "bycatch"] if self.web else []
         return ["esc_target", "esc_bycatch", *species, (Button("another_web", "Another web"),)]
 

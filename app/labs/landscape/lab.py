@@ -3,17 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from app.labs.landscape.ensemble import Correlations, Densities
 from app.labs.landscape.history import MAX_EDITS, MAX_LINKED, MAX_RADIUS, Edit, Edits, History
 from app.labs.landscape.replay import Plan, Replay, run_all, schedule
 from app.labs.landscape.views import Heatmap, Pair, PairTrace, Trace
 from app.live import frame_rate
 from app.live.jobs import Job
 from app.shell import links
-from app.shell.choosing import LOCAL_RULES, ChoosingLab
+from app.shell.choosing import ChoosingLab
 from app.shell.controls import Button, Control
+from app.shell.ensemble import SOURCE
 from app.shell.lab import About, Fields, Tab, Values, pick
 from models import Landscape, Outbreak
 from models.core.parameters import Choice, Count, Flag, Quantity
+from models.maps import LOCAL_RULES
 from models.space.landscape import MAX_GENERATIONS
 from models.space.lattice import Point
 
@@ -33,6 +36,7 @@ _PLAYER = {
     "speed": Quantity(12, (1, 25), "Generations a second"),
     "show": Choice({"hosts": "Hosts", "parasitoids": "Parasitoids"}, "Show"),
     "tool": Choice(_TOOLS, "Pointer", doc="What a click or a drag on the lattice does"),
+    "ensemble": SOURCE,
     "brush": Count(2, (0, MAX_RADIUS), "Brush radius", slider=(0, 12)),
 }
 _AFRESH = {"generation": 0, "history": (), "edits": ()}
@@ -52,6 +56,7 @@ class LandscapeLab(ChoosingLab):
     tabs = {
         "lattice": Tab("Lattice", (Heatmap, Trace)),
         "pair": Tab("Intact and damaged", (Pair, PairTrace)),
+        "ensemble": Tab("Many landscapes", (Densities, Correlations)),
     }
 
     def __init__(self, query: Mapping[str, str]) -> None:
@@ -113,6 +118,8 @@ class LandscapeLab(ChoosingLab):
         return replace(super().about(), story=self.landscape.story)
 
     def controls(self) -> Sequence[Control]:
+        if self.state["tab"] == "ensemble":
+            return ["ensemble", "migration", "eta", "boundary"]
         buttons = (
             Button("play", "Pause" if self.state["playing"] else "Play", primary=True),
             Button("step", "Step"),
@@ -162,6 +169,7 @@ class LandscapeLab(ChoosingLab):
 
     def frame_interval(self) -> float | None:
         running = self.state["playing"] and self.state["generation"] < MAX_GENERATIONS
+        running &= self.state["tab"] != "ensemble"
         return max(frame_rate.interval(), 1 / self.state["speed"]) if running else None
 
     def tick(self) -> None:

@@ -137,6 +137,13 @@ class Pair(Heatmap):
 class Trace(FrameView):
     key, title, size = "trace", f"The last {TRACE} generations", (5, 2.2)
     axes: ClassVar[Keys] = ("model", "size", "eta", "boundary", "seed")
+    looks: ClassVar[Keys] = ("playing", "show")
+
+    def _resting(self, frame: Frame) -> bool:
+        """While playing, the trace skips frames, which leaves the browser time for the lattice."""
+        return bool(
+            self.note and self.lab.state["playing"] and 0 < frame.generation - self._shown < 6
+        )
 
     def build(self) -> list[Chart]:
         self._charts = [Chart(zoomable=False), Chart(zoomable=False)]
@@ -144,6 +151,8 @@ class Trace(FrameView):
 
     def draw(self, frames: Frames, _: object, plan: Plan, *twin: Plan) -> None:
         frame, variables = frames[0], plan.landscape.local.variables
+        if self._resting(frame):
+            return
         names = "Mean over the habitat", "Row {}, column {}".format(*plan.watched)
         for chart, series, name in zip(
             self._charts, (frame.means, frame.patch), names, strict=True
@@ -164,12 +173,13 @@ class Trace(FrameView):
 
 class PairTrace(Trace):
     key, title, size = "pair_trace", "Mean density", (12, 0.75)
-    looks = ("show",)
 
     def build(self) -> list[Chart]:
         return [Chart(zoomable=False)]
 
     def draw(self, frames: Frames, _: object, plan: Plan, *twin: Plan) -> None:
+        if self._resting(frames[0]):
+            return
         k, named = self.species, list(zip(_TWINS, frames, strict=False))
         colours = palette.SPECIES[k], palette.INK
         lines = {name: (f.means[:, k], c) for (name, f), c in zip(named, colours, strict=False)}

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from app.labs.patches.automaton import Automaton, declare_automaton
 from app.labs.patches.views import AgainstEachOther, BothPatches, CycleLengths, Phase
-from app.shell.choosing import LOCAL_RULES
 from app.shell.controls import Control
 from app.shell.lab import About, Fields, Tab, Values
 from app.shell.map_lab import MapLab
 from models import HostParasitoid, Map, Outbreak, TwoPatch
 from models.core.parameters import Choice, Count
+from models.maps import LOCAL_RULES
 
 _SHOWN = {
     "steps": Count(80, (10, 2000), "Generations shown", slider=(20, 400)),

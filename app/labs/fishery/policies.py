@@ -1,0 +1,126 @@
+"""Every policy over many webs: the maps, and the frontier of profit against bycatch."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from app.plots.chart import Picture
+from app.plots.ensembles import MAPS, Figure, frontier, policy_grid, policy_map, trade_off
+from app.shell.ensemble import EnsembleView
+from app.shell.lab import pick
+from models import FisheryStudy
+from models.fishery.fishery import Fleet
+from models.studies.fishery import BYCATCH, NO_FISHING
+from models.studies.summary import Summary
+
+if TYPE_CHECKING:
+    from app.labs.fishery.lab import FisheryLab  # noqa: F401
+
+QUICK = {"webs": 30, "pairs": 1}
+
+
+class PolicyView(EnsembleView["FisheryLab"]):
+    study, size = "fishery", (4, 1.0)
+    _summary: Summary | None = None
+
+    def quick(self) -> FisheryStudy:
+        state = self.lab.state
+        fleet = Fleet(**pick(state.values, Fleet.fields())).replace(esc_target=0, esc_bycatch=0)
+        return FisheryStudy(bycatch=state["caught"], fleet=fleet, **QUICK)
+
+    def _kind(self, summary: Summary) -> str:
+        made = summary.settings["bycatch"].split(",")
+        return str(self.variant() if self.variant() in made else made[0])
+
+    def variant(self) -> Hashable:
+        return str(self.lab.state["caught"])
+
+    def look(self) -> Hashable:
+        return self.variant(), self.policy
+
+    @property
+    def policy(self) -> tuple[float, float]:
+        return self.lab.state["esc_target"], self.lab.state["esc_bycatch"]
+
+    def choose(self, esc_target: float, esc_bycatch: float) -> None:
+        if esc_target == NO_FISHING[0]:
+            self.lab.refuse("esc_target", "No quota stops all fishing. That is the control.")
+            return
+        self.lab.attempt({"esc_target": float(esc_target), "esc_bycatch": float(esc_bycatch)})
+
+
+class Ensemble(PolicyView):
+    key, title, size = "ensemble", "The ensemble", (12, 0)
+
+    def build(self) -> list[Picture]:
+        return []
+
+    def draw(self, summary: Summary, *_: object) -> None:
+        kind, pairs = self._kind(summary), int(summary.settings["pairs"])
+        webs = summary.table("profit", bycatch=kind)["size"][0]
+        self.headline = f"{webs} webs"
+        self.note = (
+            f"{BYCATCH[kind]}, {'a sampled pair' if pairs else 'every pair'} of species in each"
+            f"{'' if pairs else ', with the usual fishers'}. Click a policy to set the sliders, or "
+            "point at it for its 95 % interval. Much extinction comes with no fishing at all."
+        )
+
+
+class PolicyMap(PolicyView):
+    def figure(self, summary: Summary) -> Figure:
+        return policy_map(summary, self.key, "bokeh", self._kind(summary))
+
+    def draw(self, summary: Summary, *_: object) -> None:
+        super().draw(summary)
+        self._summary, (columns, rows), (x, y) = summary, policy_grid(summary), self.policy
+        if x <= columns[-2] and y <= rows[-1]:
+            # In the cell's corner, clear of its number.
+            across, up = (
+                float(np.interp(v, at, range(len(at)))) for v, at in ((x, columns), (y, rows))
+            )
+            self.picture.mark(across + 0.38, up + 0.3)
+        else:
+            self.picture.mark(None)
+
+    def click(self, x: float, y: float) -> None:
+        if self._summary:
+            columns, rows = policy_grid(self._summary)
+            if 0 <= round(x) < len(columns) and 0 <= round(y) < len(rows):
+                self.choose(columns[round(x)], rows[round(y)])
+
+
+class Frontier(PolicyView):
+    key, title = "frontier", "Profit against bycatch left"
+
+    def figure(self, summary: Summary) -> Figure:
+        return frontier(summary, "bokeh", self._kind(summary))
+
+    def draw(self, summary: Summary, *_: object) -> None:
+        super().draw(summary)
+        self._summary, (left, profit) = summary, trade_off(summary, self._kind(summary))
+        here = (left["esc_target"] == self.policy[0]) & (left["esc_bycatch"] == self.policy[1])
+        x, y = left["value"][here], profit["value"][here]
+        self.picture.mark(*((x[0], y[0]) if np.isfinite(x + y).any() else (None, None)))
+
+    def click(self, x: float, y: float) -> None:
+        if self._summary:
+            left, profit = trade_off(self._summary, self._kind(self._summary))
+            spans = (
+                r.end - r.start for r in (self.picture.figure.x_range, self.picture.figure.y_range)
+            )
+            gaps = np.hypot(
+                *(
+                    (t["value"] - at) / s
+                    for t, at, s in zip((left, profit), (x, y), spans, strict=True)
+                )
+            )
+            nearest = np.nan_to_num(gaps, nan=np.inf).argmin()
+            self.choose(left["esc_target"][nearest], left["esc_bycatch"][nearest])
+
+
+POLICY_VIEWS = (
+    Ensemble,
+    *(type(key, (PolicyMap,), {"key": key, "title": title}) for key, (title, *_) in MAPS.items()),
+    Frontier,
+)

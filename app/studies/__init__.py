@@ -1,0 +1,1 @@
+"""The `boombust study` command."""

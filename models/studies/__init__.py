@@ -1,0 +1,1 @@
+"""Ensembles of independent seeded tasks, run on any `concurrent.futures` executor."""

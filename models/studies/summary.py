@@ -1,0 +1,116 @@
+"""What a study comes to: for each point and measure, a value with its 95 % interval."""
+
+import csv
+import json
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from models.core.errors import InputError, shown
+from models.core.results import Floats
+
+#: The version of a study's folder.
+FORMAT = 1
+RESAMPLES = 1000
+
+
+class Row(NamedTuple):
+    point: tuple[Any, ...]
+    measure: str
+    value: float
+    low: float
+    high: float
+    #: The replicates or webs behind it.
+    size: int
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A tidy table, with the settings that made it."""
+
+    study: str
+    #: The Python that builds the study.
+    source: str
+    settings: dict[str, str]
+    coordinates: tuple[str, ...]
+    rows: tuple[Row, ...]
+
+    @property
+    def header(self) -> tuple[str, ...]:
+        return (*self.coordinates, *Row._fields[1:])
+
+    def table(self, measure: str | None = None, **where: Any) -> dict[str, Any]:
+        """The columns of the rows that match."""
+        wanted = where | ({"measure": measure} if measure else {})
+        rows = (dict(zip(self.header, (*row.point, *row[1:]), strict=True)) for row in self.rows)
+        kept = [row for row in rows if all(row[key] == value for key, value in wanted.items())]
+        return {name: np.array([row[name] for row in kept]) for name in self.header}
+
+    @classmethod
+    def load(cls, folder: str | Path) -> Self:
+        """Read what `boombust study` wrote."""
+        try:
+            about = json.loads(Path(folder, "settings.json").read_bytes())
+            if about["format"] != FORMAT:
+                raise ValueError(f"its format is {shown(about['format'])}, not {FORMAT}")
+            with Path(folder, "summary.csv").open(encoding="utf-8-sig", newline="") as file:
+                header, *lines = filter(None, csv.reader(file))
+            count = header.index("measure")
+            rows = tuple(
+                Row(
+                    tuple(map(_cell, line[:count])),
+                    name,
+                    _number(value),
+                    _number(low),
+                    _number(high),
+                    int(size),
+                )
+                for line in lines
+                for name, value, low, high, size in [line[count:]]
+            )
+            return cls(
+                about["study"], about["python"], about["settings"], tuple(header[:count]), rows
+            )
+        except (OSError, ValueError, KeyError, TypeError, csv.Error) as error:
+            raise InputError(
+                f"{folder} does not hold a finished study as it was written ({error}). "
+                "Run the study's command again to write it afresh."
+            ) from None
+
+
+def _number(text: str) -> float:
+    return float(text) if text else math.nan
+
+
+def _cell(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def bootstrap(samples: Floats, statistic: Callable[[Floats], Any]) -> Floats:
+    """(value, low, high) of a statistic over the first axis, by seeded resampling.
+
+    One sample gives no interval.
+    """
+    random, count = np.random.default_rng(0), len(samples)
+    with np.errstate(all="ignore"):
+        value = np.asarray(statistic(samples), dtype=float)
+        if count < 2:
+            return np.stack([value, value * math.nan, value * math.nan])
+        again = [statistic(samples[random.integers(count, size=count)]) for _ in range(RESAMPLES)]
+        return np.stack([value, *np.percentile(again, (2.5, 97.5), axis=0)])
+
+
+def estimate(
+    point: tuple[Any, ...], measure: str, samples: Floats, statistic: Any = np.mean
+) -> Row:
+    """One row, from those of `samples` that are defined."""
+    known = samples[~np.isnan(samples)]
+    value, low, high = bootstrap(known, statistic).tolist() if len(known) else [math.nan] * 3
+    return Row(point, measure, value, low, high, len(known))

@@ -1,0 +1,59 @@
+"""Studies on local worker processes"""
+
+import tempfile
+import time
+import tracemalloc
+from contextlib import closing
+
+from app.studies.executors import local
+from models import FisheryStudy, LandscapeStudy, StudyFolder, run_study
+from models.studies.running import completing
+from tests.bench.timing import race, report
+
+POINTS = {"migration": (0.1, 0.3, 0.5), "eta": (0, 0.1), "boundary": "reflecting"}
+
+
+def timed(study, workers):
+    with local(workers) as (pool, _):
+        run_study(study.replace(replicates=1), pool)  # start the workers and load their kernels
+        start = time.perf_counter()
+        return run_study(study, pool), time.perf_counter() - start
+
+
+def peak_memory(replicates):
+    study = LandscapeStudy(replicates, side=4, transient=0, generations=5, **POINTS)
+    with (
+        tempfile.TemporaryDirectory() as path,
+        local(2) as (pool, _),
+        closing(StudyFolder(path, study)) as folder,
+    ):
+        tracemalloc.start()
+        assert sum(1 for _ in completing(study, folder, pool, 6)) == study.tasks
+        folder.write()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    return peak
+
+
+def main():
+    study = LandscapeStudy(8, **POINTS)
+    (one, slow), (two, fast) = timed(study, 1), timed(study, 2)
+    assert one == two
+    report("two workers over one", slow / fast, at_least=1.7)
+    peak_memory(2)
+    report(
+        "the coordinator's memory at ten times the tasks",
+        peak_memory(500) / peak_memory(50),
+        at_most=1.2,
+    )
+    published = LandscapeStudy(LandscapeStudy.published).tasks
+    report(
+        f"published landscape study, {published} runs",
+        slow / study.tasks * published / 3600,
+        "core-h",
+    )
+    FisheryStudy(1, 1).task(0)
+    _, times = race(1, warm=False, webs=lambda: run_study(FisheryStudy(6)))
+    report(
+        "published fishery study, from 6 of its 400 webs", times["webs"] / 6 * 400 / 3600, "core-h"
+    )

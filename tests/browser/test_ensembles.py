@@ -1,0 +1,31 @@
+from playwright.sync_api import expect
+
+
+def test_a_click_on_a_policy_map_sets_the_sliders(visit):
+    user = visit("lab=fishery&tab=policies")
+    expect(user.card("ensemble")).to_contain_text("every pair")
+    user.click("bycatch_extinct", 4, 3)
+    assert (user.value("esc_target"), user.value("esc_bycatch")) == ("0.6", "0.45")
+    assert b"FisheryStudy" in user.choose("caught", "vulnerable").save(
+        "frontier", "Save data as CSV"
+    )
+
+
+def test_a_quick_ensemble_fills_in_and_can_be_stopped(visit):
+    user = visit("lab=fishery&tab=policies")
+    user.control("ensemble", "select").select_option("quick")
+    expect(user.card("ensemble")).to_contain_text("a sampled pair", timeout=60_000)
+    expect(user.card("ensemble").locator("progress")).to_be_visible()
+    expect(user.press("Stop").card("frontier")).to_contain_text("Stopped early")
+    assert int(user.card("ensemble").locator("strong").inner_text().split()[0]) < 30
+
+
+def test_the_landscape_ensemble_opens_full(visit):
+    user = visit("lab=landscape&tab=ensemble")
+    expect(user.card("densities")).to_contain_text("32 replicates")
+    assert user.drawn("densities", "text", -2) == [
+        "Speckle",
+        "Landscape-wide outbreaks",
+        "Spiral waves",
+    ]
+    assert user.click("densities", 0.25, 1).value("migration") == "0.25"
