@@ -41,11 +41,15 @@ from models.studies.folder import StudyFolder
 from models.studies.landscape import LandscapeStudy
 from models.studies.running import run_study
 from models.studies.summary import Summary
+from models.tables.table import read_table
+from models.typed.tokens import EquationError
+from models.typed.typed_map import typed_map
 
 __all__ = [
     "Beddington",
     "BevertonHolt",
     "CycleStudy",
+    "EquationError",
     "Fishery",
     "FisheryStudy",
     "Fleet",
@@ -85,6 +89,7 @@ __all__ = [
     "nullclines",
     "onset",
     "orbit_diagram",
+    "read_table",
     "reduced_run",
     "regime_chart",
     "run_study",
@@ -92,5 +97,6 @@ __all__ = [
     "synchrony",
     "threshold",
     "trajectory",
+    "typed_map",
     "verdict",
 ]

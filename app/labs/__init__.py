@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Mapping
+from urllib.parse import urlencode
 
 from app.shell.lab import Lab
 from models import InputError
@@ -17,6 +18,13 @@ TITLES = {
     "habitat": "Habitat",
     "fishery": "Fishery",
 }
+
+
+def address(lab: str, carried: Mapping[str, str]) -> str:
+    """The query that opens a lab. Typed equations go along to the labs that can run them."""
+    return urlencode(
+        {"lab": lab, **(carried if lab in ("maps", "climate", "patches", "landscape") else {})}
+    )
 
 
 def open_lab(query: Mapping[str, str]) -> Lab:

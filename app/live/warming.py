@@ -34,6 +34,7 @@ def warm_everything() -> None:
     models.synchrony(models.TwoPatch(), 1)
     models.critical_speed(models.MovingHabitat())
     models.MovingHabitat().run(1)
+    models.typed_map("x' = x")
     models.Fishery(models.FoodWeb([[], [0], [1]], biomass=[0.5, 0.5, 0.5]), 2, 1).run()
 
 

@@ -62,7 +62,9 @@ class Colours:
         return colours
 
 
-def add_basins(chart: Chart, found: Basins, window: Window, colours: Sequence[int]) -> None:
+def add_basins(
+    chart: Chart, found: Basins, window: Window, colours: Sequence[int], pair: list[int]
+) -> None:
     solid = [palette.FATES[colour % len(palette.FATES)] for colour in colours]
     shades = np.where(found.labels < 0, len(solid) - 1 - found.labels, found.labels).astype(
         np.uint8
@@ -74,7 +76,7 @@ def add_basins(chart: Chart, found: Basins, window: Window, colours: Sequence[in
         [f"{colour}80" for colour in solid] + [colour for _, colour in _FAILURES],
     )
     for k, (attractor, colour) in enumerate(zip(found.attractors, solid, strict=True)):
-        points = attractor.points
+        points = attractor.points[:, pair]
         y = points[:, 1] if points.shape[1] > 1 else np.full(len(points), 0.5)
         size = 8 if attractor.period else 2
         chart.dots(

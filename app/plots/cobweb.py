@@ -5,7 +5,6 @@ import numpy as np
 from app.plots import palette
 from app.plots.axes import extent
 from app.plots.chart import Chart
-from app.plots.phase_plane import name_of
 from models.core.map import Variable
 from models.core.results import Floats
 
@@ -20,7 +19,7 @@ def draw_cobweb(
     chart: Chart, series: Floats, curve: tuple[Floats, Floats], variable: Variable
 ) -> None:
     x, y = curve
-    with chart.drawing(f"{name_of(variable)} now", "Next generation"):
+    with chart.drawing(f"{variable.title} now", "Next generation"):
         chart.line(
             "diagonal", x[[0, -1]], x[[0, -1]], palette.FAINT, "No change", width=1.2, dash="dashed"
         )

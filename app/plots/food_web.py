@@ -72,11 +72,13 @@ def web_figure(web: FoodWeb, biomass: Floats, roles: dict[str, int], size: float
         "y1": at[eaten, 1],
         "alpha": np.where(touched, 0.75, 0.2),
     }
-    inside = {
-        "x": at[alive, 0],
-        "level": at[alive, 1],
-        "text": [name for name, yes in zip(web.names, alive, strict=True) if yes],
-    }
+    # A name too long for its disc stands beneath it.
+    short = np.array([len(name) < 3 for name in web.names])
+    names = np.array([name if len(name) < 19 else name[:17] + "…" for name in web.names])
+    inside, beneath = (
+        hv.Labels((at[shown, 0], at[shown, 1] - drop, names[shown]), ["x", "level"], "text")
+        for shown, drop in ((alive & short, 0), (~short, 0.055 * max(1, np.ptp(at[:, 1]))))
+    )
     plain = {"default_tools": [], "backend": "bokeh"}
     discs = {"color": "colour", "size": "size", "marker": "marker", "line_width": 2}
     return [
@@ -86,9 +88,8 @@ def web_figure(web: FoodWeb, biomass: Floats, roles: dict[str, int], size: float
         hv.Points(nodes, ["x", "level"], list(nodes)[2:]).opts(
             tools=["hover"], hover_tooltips=_TIPS, **discs, **plain
         ),
-        hv.Labels(inside, ["x", "level"], "text").opts(
-            text_font_size="10px", text_color="#10151c", **plain
-        ),
+        inside.opts(text_font_size="10px", text_color="#10151c", **plain),
+        beneath.opts(text_font_size="11px", text_color=palette.INK, **plain),
     ]
 
 
@@ -104,7 +105,7 @@ class WebPicture(HoloPicture):
     def draw(self, web: FoodWeb, biomass: Floats, roles: dict[str, int]) -> None:
         if (shown := (web, biomass.tobytes(), roles)) != self._shown:
             self._shown, top = shown, max(2.0, web.trophic_level.max())
-            levels = 1 - 0.07 * (top - 1), top + 0.07 * (top - 1)
+            levels = 1 - 0.09 * (top - 1), top + 0.07 * (top - 1)
             layers = web_figure(web, biomass, roles, self._size)
             self.send(layers, (self._caption, "Trophic level"), (-0.02, 1.02), levels)
         self.figure.visible = True

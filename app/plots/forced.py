@@ -7,7 +7,6 @@ from app.plots.axes import extent
 from app.plots.chart import Chart
 from app.plots.charts import period_shades
 from app.plots.cobweb import staircase
-from app.plots.phase_plane import name_of
 from models import Map
 from models.core.results import Floats, Ints
 
@@ -34,7 +33,7 @@ def add_species(chart: Chart, x: Floats, states: Floats, model: Map, joined: boo
         heights, colour, label = (
             np.minimum(states[:, k], 1e300),
             palette.SPECIES[k],
-            name_of(variable),
+            variable.title,
         )
         if joined:
             chart.line(f"line {k}", *envelope(x, heights), colour, label, width=1, alpha=0.8)

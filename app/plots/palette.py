@@ -14,6 +14,7 @@ CURRENT = "#c2428f"
 SPECIES = (HOST, PARASITOID, GREEN, PINK)
 PATCHES = ("#8e5bd0", GREEN)
 ESTIMATES = (PARASITOID, AMBER, "#8e5bd0", SKY, PINK, INK)
+COUNTS = "#8e5bd0"
 STAGES = (GREEN, AMBER, INK)
 
 #: Colour maps have 255 shades. The last index of an image is kept for "nothing here".

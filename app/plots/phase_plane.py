@@ -7,26 +7,21 @@ import numpy as np
 from app.plots import palette
 from app.plots.axes import extent, scaled
 from app.plots.chart import Chart
+from app.plots.counts import Counts
 from models import Map
 from models.analysis.equilibria import Equilibrium
 from models.core.map import Variable
 from models.core.results import Floats
 
 
-def name_of(variable: Variable) -> str:
-    return f"{variable.label} {variable.name}"
-
-
-def draw_equilibria(
-    chart: Chart, found: Sequence[Equilibrium], pair: tuple[int, int], log: bool
-) -> None:
+def draw_equilibria(chart: Chart, found: Sequence[Equilibrium], pair: list[int], log: bool) -> None:
     """Add the equilibria to a drawing: filled where stable, hollow where not."""
     for stable, label, marker in (
         (True, "Stable", "circle"),
         (False, "Unstable", "circle"),
         (None, "Undecided", "square"),
     ):
-        at = scaled([e.state[list(pair)] for e in found if e.stable is stable], log).reshape(-1, 2)
+        at = scaled([e.state[pair] for e in found if e.stable is stable], log).reshape(-1, 2)
         if len(at):
             chart.dots(
                 label,
@@ -47,11 +42,14 @@ def draw_phase_plane(
     found: Sequence[Equilibrium],
     model: Map,
     log: bool,
+    pair: list[int],
+    counts: Counts | None,
     nullclines: Sequence[Floats] = (),
 ) -> None:
     """`path` is the run from its start, and `late` where it ends up."""
-    early, settled = scaled(path, log), scaled(late, log)
-    with chart.drawing(name_of(model.variables[0]), name_of(model.variables[1]), (log, log)):
+    early, settled = scaled(path[:, pair], log), scaled(late[:, pair], log)
+    seen = scaled(counts.heights[:5000, pair] if counts else np.empty((0, 2)), log)
+    with chart.drawing(model.variables[pair[0]].title, model.variables[pair[1]].title, (log, log)):
         for k, line in enumerate(nullclines):
             x, y = scaled(line, log).T
             chart.line(
@@ -59,17 +57,27 @@ def draw_phase_plane(
             )
         chart.line("path", early[:40, 0], early[:40, 1], palette.INK, width=1, alpha=0.35)
         chart.dots("early", early[:, 0], early[:, 1], palette.INK, "Run", size=3.5, alpha=0.7)
-        draw_equilibria(chart, found, (0, 1), log)
+        draw_equilibria(chart, found, pair, log)
         size = 6 if len(late) < 65 else 2.2
         chart.dots("late", settled[:, 0], settled[:, 1], palette.GREEN, "Long run", size=size)
         chart.dots(
             "start", early[0, 0], early[0, 1], palette.CURRENT, "Start", size=13, marker="diamond"
         )
-        marked = scaled([e.state for e in found] if nullclines else [], log).reshape(
-            -1, path.shape[1]
-        )
+        if np.isfinite(seen).all(axis=1).any():
+            chart.line("counted", seen[:, 0], seen[:, 1], palette.COUNTS, width=1, alpha=0.4)
+            chart.dots(
+                "counts",
+                seen[:, 0],
+                seen[:, 1],
+                palette.COUNTS,
+                "Your counts",
+                size=6,
+                marker="square",
+            )
+        marked = scaled([e.state for e in found] if nullclines else [], log).reshape(-1, 2)
         across, up = (
-            extent(early[:, k], settled[:, k], marked[:, k], zero=not log) for k in (0, 1)
+            extent(early[:, k], settled[:, k], marked[:, k], seen[:, k], zero=not log)
+            for k in (0, 1)
         )
         chart.fit(across, up)
 
@@ -85,7 +93,7 @@ def draw_delay_plot(
 ) -> None:
     heights = scaled(series, log)
     low, high = extent(heights, zero=not log)
-    with chart.drawing(f"{name_of(variable)}(t)", f"{variable.name}(t + {lag})", (log, log)):
+    with chart.drawing(f"{variable.title}(t)", f"{variable.name}(t + {lag})", (log, log)):
         chart.line(
             "diagonal", [low, high], [low, high], palette.FAINT, "No change", width=1, dash="dashed"
         )

@@ -5,21 +5,31 @@ import numpy as np
 from app.plots import palette
 from app.plots.axes import extent, scaled
 from app.plots.chart import Chart
+from app.plots.counts import Counts
 from models import Map
 from models.analysis.trajectory import Trajectory
 
 
-def draw_time_series(chart: Chart, run: Trajectory, model: Map, log: bool = False) -> None:
+def draw_time_series(
+    chart: Chart, run: Trajectory, model: Map, log: bool, counts: Counts | None
+) -> None:
     states = run.states[: run.valid]
     time, heights = np.arange(len(states)), scaled(states, log)
+    within = slice(np.searchsorted(counts.generations if counts else [], len(run.states)))
+    seen = scaled(counts.heights[within] if counts else [], log)
     with chart.drawing(model.generation, "Density", (False, log)):
         for k, variable in enumerate(model.variables):
-            colour, label = palette.SPECIES[k], f"{variable.label} {variable.name}"
+            colour, label = palette.SPECIES[k], variable.title
             chart.line(
                 f"line {k}", time, heights[:, k], colour, label, width=1.6 if len(time) < 400 else 1
             )
             if len(time) <= 130:
                 chart.dots(f"dots {k}", time, heights[:, k], colour)
+            if counts and np.isfinite(seen[:, k]).any():
+                x, name = counts.generations[within], f"{variable.label}, counted"
+                chart.dots(
+                    f"counts {k}", x, seen[:, k], colour, name, size=7, marker="square", hollow=True
+                )
         if model.stages:
             stage, edges = model.stage_of(states), np.arange(len(states) + 1) - 0.5
             for k, name in enumerate(model.stages):
@@ -30,4 +40,4 @@ def draw_time_series(chart: Chart, run: Trajectory, model: Map, log: bool = Fals
         last = (
             min(len(run.states) - 1, 1.05 * run.valid + 1) if run.message else len(run.states) - 1
         )
-        chart.fit((0, max(1, last)), extent(heights, zero=not log), exact=(True, False))
+        chart.fit((0, max(1, last)), extent(heights, seen, zero=not log), exact=(True, False))

@@ -155,7 +155,7 @@ class Cards:
         self._publish()
 
     def _axes(self, card: Card) -> Hashable:
-        return tuple(self._lab.state.values.get(key) for key in card.view.axes)
+        return self._lab.state.meaning(card.view.axes)
 
     def _draw(self, card: Card, report: Report) -> None:
         view, axes = card.view, self._axes(card)
@@ -198,6 +198,7 @@ class Cards:
             "title": view.title,
             "hint": view.hint,
             "size": view.size,
+            "exports": view.exports,
             "files": list(view.files.items()),
             "abreast": view.abreast,
             "controls": describe(view.controls, lab.state, lab.problems),

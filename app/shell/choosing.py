@@ -1,50 +1,123 @@
-"""What the labs share in which the user chooses a map and sets its parameters."""
+"""What the labs share in which the user chooses a map, or types one, and sets its parameters."""
 
 from collections.abc import Mapping, Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from app.shell.controls import Control
+from app.shell.controls import Button, Control
 from app.shell.lab import About, Fields, Lab, Values, pick
-from models import Map
+from app.shell.state import Text
+from models import EquationError, InputError, Map
 from models.core.parameters import Choice
+from models.typed.typed_map import TypedMap, as_text, typed_class
+
+TYPED = "typed"
+EXAMPLE = """N' = N exp(r (1 - N/K) - a P)
+P' = c N (1 - exp(-a P))
+r = 2 in [0, 4]
+a = 3 in [0, 8]"""
+
+
+class Equations(Text):
+    """Text that `typed_map` accepts."""
+
+    __slots__ = ()
+
+    def __init__(self, default: str) -> None:
+        super().__init__(default, "Equations", 10_000)
+        self.doc = "N' = ... gives a variable, r = 2 in [0, 4] a parameter, and N(0) = 0.5 a start"
+
+    def check(self, value: Any, name: str) -> Any:
+        text = super().check(value, name)
+        try:
+            typed_class(text)
+        except EquationError as error:
+            line = [*text.splitlines(), ""][min(error.line, len(text.splitlines()) + 1) - 1]
+            before, after = line[: error.column - 1][-24:], line[error.column - 1 :][:24]
+            raise InputError(f"{error}\n{before}▸{after}" if line else str(error)) from None
+        return text
 
 
 class ChoosingLab(Lab):
     catalogue: ClassVar[Mapping[str, type[Map]]]
     #: Keys that survive a change of model.
     lasting: ClassVar[tuple[str, ...]] = ("tab",)
+    typing: ClassVar[bool] = True
 
     chosen: Map
+    #: The last equations typed, kept while a built-in map is chosen.
+    _typed = EXAMPLE
 
     def declare_choice(self, values: Values) -> Fields:
-        yield "model", Choice({key: kind.title for key, kind in self.catalogue.items()}, "Model")
+        titles = {key: kind.title for key, kind in self.catalogue.items()}
+        yield "model", Choice(titles | ({TYPED: TypedMap.title} if self.typing else {}), "Model")
+        if values["model"] == TYPED:
+            yield "equations", Equations(self._typed)
         yield from self.declare_parameters(values)
 
+    def kind(self, values: Values) -> tuple[type[Map], str]:
+        """The map's class, and the prefix that keeps a typed one's keys apart from the lab's."""
+        if values["model"] == TYPED:
+            return typed_class(values["equations"]), "p_"
+        return self.catalogue[values["model"]], ""
+
+    def key_of(self, name: str) -> str:
+        return self.kind(self.state.values)[1] + name
+
     def declare_parameters(self, values: Values) -> Fields:
-        yield from self.catalogue[values["model"]].fields().items()
+        kind, prefix = self.kind(values)
+        yield from ((prefix + name, field) for name, field in kind.fields().items())
 
     def choose(self, values: Values) -> Map:
-        kind = self.catalogue[values["model"]]
-        return kind(**pick(values, kind.fields()))
+        kind, prefix = self.kind(values)
+        return kind(**{name: values[prefix + name] for name in kind.fields()})
 
     def derive(self) -> None:
         self.chosen = self.choose(self.state.values)
+        self._typed = self.state.values.get("equations", self._typed)
 
     def revise(self, changes: Values) -> tuple[Values, Values]:
         kept = dict(self.state.values)
         if changes.get("model", kept["model"]) != kept["model"]:
-            kept = pick(kept, dict.fromkeys(self.lasting))
+            return pick(kept, dict.fromkeys(self.lasting)), changes
+        if "equations" in changes:
+            # A slider stays where it is, unless the text now gives it another default.
+            new = typed_class(self.state.fields["equations"].check(str(changes["equations"]), ""))
+            old = self.kind(kept)[0]
+            defaults = [
+                {f"p_{name}": field.default for name, field in kind.fields().items()}
+                | {f"start_{v.name}": v.start for v in kind.variables}
+                for kind in (old, new)
+            ]
+            kept = {k: v for k, v in kept.items() if defaults[0].get(k) == defaults[1].get(k)}
         return kept, changes
+
+    def edit(self) -> None:
+        self.change({"model": TYPED, "equations": self.as_text()})
+
+    def as_text(self) -> str:
+        return as_text(self.chosen)
+
+    def carried(self) -> Mapping[str, str]:
+        return (
+            pick(self.state.values, {"model": 0, "equations": 0})
+            if "equations" in self.state.fields
+            else {}
+        )
 
     def about(self) -> About:
         model = self.chosen
         choices = [key for key, field in model.fields().items() if isinstance(field, Choice)]
-        return About(["model", *choices], model.story, model.equations, model.citation)
+        edit = [(Button("edit", "Edit these equations"),)] if model.formulas else []
+        return About(
+            ["model", *choices, "equations"], model.story, model.equations, model.citation, edit
+        )
 
     def sliders(self) -> Sequence[Control]:
         """The chosen map's free parameters."""
-        return [name for name in self.chosen.axes() if name not in self.chosen.derived]
+        return [self.key_of(name) for name in self.chosen.axes() if name not in self.chosen.derived]
 
     def setting(self, model: Map) -> Values:
-        """The keys that choose `model`."""
+        """The keys that choose `model`. A typed one must be the present one."""
+        if isinstance(model, TypedMap):
+            return {**self.carried(), **{f"p_{k}": v for k, v in model.values().items()}}
         return {"model": type(model).__name__, **model.values()}

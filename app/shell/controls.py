@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from app.shell.state import State
+from app.shell.state import State, Text
+from app.shell.uploads import FileName, Held
 from models.core.parameters import Choice, Count, Flag, Quantity
 
 
@@ -47,7 +48,7 @@ def describe(
         elif not isinstance(control, str):
             buttons = [vars(button) for button in control]
             specs.append({"key": control[0].action, "type": "buttons", "buttons": buttons})
-        elif control in state.fields:
+        elif control in state.fields and not isinstance(state.fields[control], Held):
             specs.append(_setting(control, state) | {"problem": problems.get(control, "")})
     return specs
 
@@ -63,6 +64,8 @@ def _setting(key: str, state: State) -> dict[str, Any]:
     }
     if isinstance(field, Choice):
         return spec | {"type": "select", "options": list(field.options.items())}
+    if isinstance(field, Text):
+        return spec | {"type": "file" if isinstance(field, FileName) else "text"}
     if isinstance(field, Flag):
         return spec | {"type": "toggle"}
     assert isinstance(field, Quantity)

@@ -13,10 +13,14 @@ from app.shell.view import Table
 from models.core.errors import shown
 
 
+def _inert(text: str) -> str:
+    """A spreadsheet runs a cell that begins like a formula, and some split cells at semicolons."""
+    return re.sub(r"(^\s*|[;\t\r\n]\s*)(?=[-=+@])", r"\1'", text)
+
+
 def _cell(value: object) -> str:
     if isinstance(value, str):
-        # A spreadsheet would run text that begins like a formula.
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+        return _inert(value)
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
     return shown(value)
@@ -28,7 +32,7 @@ def as_csv(table: Table, notes: Sequence[str]) -> str:
     writer = csv.writer(text, lineterminator="\n")
     for note in notes:
         # With no commas or quotes a note stays one cell, and its line still starts with #.
-        writer.writerow(["# " + " ".join(note.replace(",", ";").replace('"', "'").split())])
+        writer.writerow([_inert("# " + " ".join(note.replace(",", ";").replace('"', "'").split()))])
     writer.writerow(map(_cell, table))
     columns = (np.asarray(column).tolist() for column in table.values())
     writer.writerows(map(_cell, row) for row in zip(*columns, strict=True))

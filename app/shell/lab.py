@@ -1,12 +1,12 @@
 """A lab: its state, the controls that change it and the views that follow it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from app.shell import links
 from app.shell.controls import Control
-from app.shell.state import State, Zoom, resolve
+from app.shell.state import State, Text, Zoom, resolve
 from app.shell.view import View
 from models import InputError
 from models.core.parameters import Choice, Field
@@ -31,6 +31,8 @@ class About:
     story: str = ""
     equations: Sequence[str] = ()
     source: str = ""
+    #: Controls beneath the equations.
+    beneath: Sequence[Control] = ()
 
 
 class Lab:
@@ -83,6 +85,10 @@ class Lab:
         """The values to keep and the changes to make, for labs where one change implies others."""
         return self.state.values, changes
 
+    def carried(self) -> Mapping[str, str]:
+        """Keys that go along to the other labs that run a chosen map."""
+        return {}
+
     def frame_interval(self) -> float | None:
         """Seconds between calls to `tick`, while the lab is animated."""
         return None
@@ -96,9 +102,26 @@ class Lab:
         """Make all of `changes`, or none of them and raise `InputError`."""
         kept, changes = self.revise(changes)
         state = resolve(self._declare, kept, changes)
-        moved = {key for key, value in state.values.items() if self.state.values.get(key) != value}
-        outdated = {f"zoom_{v.key}": None for v in self.views() if moved.intersection(v.axes)}
+        turned = (v for v in self.views() if state.meaning(v.axes) != self.state.meaning(v.axes))
+        outdated = {f"zoom_{view.key}": None for view in turned}
         self.state = State({**state.values, **outdated}, state.fields)
+        self.problems = {k: why for k, why in self._standing().items() if k not in changes}
+        self.derive()
+        self.on_change()
+
+    def _standing(self) -> dict[str, str]:
+        """Refused text or a refused file is still there after another control has moved."""
+        fields = self.state.fields
+        return {key: why for key, why in self.problems.items() if isinstance(fields.get(key), Text)}
+
+    def forget(self, keys: Collection[str]) -> None:
+        """Let `keys` take their defaults at the next change."""
+        kept = {key: value for key, value in self.state.values.items() if key not in keys}
+        self.state = State(kept, self.state.fields)
+
+    def restore(self, query: Mapping[str, str]) -> None:
+        """Take the whole state from a link's keys."""
+        self.state, self.notices = links.read(self._declare, query)
         self.problems = {}
         self.derive()
         self.on_change()
@@ -112,7 +135,7 @@ class Lab:
 
     def refuse(self, key: str, why: str) -> None:
         """Say, beside a control, why nothing changed."""
-        self.problems = {key: why}
+        self.problems = self._standing() | {key: why}
         self.on_change()
 
     def _declare(self, values: Values) -> Fields:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
+from app.plots.counts import Counts
 from app.shell.choosing import ChoosingLab
 from app.shell.controls import Control
 from app.shell.lab import Fields, Values
@@ -11,7 +12,9 @@ from models.core.axes import Axis
 from models.core.errors import shown
 from models.core.map import MAX_START, Variable
 from models.core.parameters import Choice, Flag, Quantity
+from models.typed.typed_map import as_text
 
+PLANE = ("across", "upward")
 _LOG = Flag(False, "Log scale")
 _FACTOR = Quantity(1, (-1e6, 1e6), "times", slider=(0, 4))
 
@@ -47,6 +50,8 @@ class MapLab(ChoosingLab):
     #: What the views run: the chosen map, or one built on it.
     model: Map
     start: tuple[float, ...]
+    #: The user's own counts, in the lab that takes them.
+    counts: Counts | None = None
 
     def declare(self, values: Values) -> Fields:
         yield from self.declare_choice(values)
@@ -79,7 +84,8 @@ class MapLab(ChoosingLab):
         return self.choose(values)
 
     def derive(self) -> None:
-        self.model = self.chosen = self.build(self.state.values)
+        super().derive()
+        self.model = self.build(self.state.values)
         self.start = tuple(self.state[f"start_{v.name}"] for v in self.model.variables)
 
     def revise(self, changes: Values) -> tuple[Values, Values]:
@@ -91,6 +97,16 @@ class MapLab(ChoosingLab):
     def index(self, key: str = "show") -> int:
         """The place among the variables of the one that `key` names."""
         return [v.name for v in self.model.variables].index(self.state[key])
+
+    @property
+    def plane(self) -> list[int]:
+        """The places of the two variables that planes show, or of the only one."""
+        return self.model.plane(
+            [self.state[k] for k in PLANE] if PLANE[0] in self.state.fields else None
+        )
+
+    def as_text(self) -> str:
+        return as_text(self.chosen, self.start[: len(self.chosen.variables)])
 
     def controls(self) -> Sequence[Control]:
         return self.sliders()
@@ -119,10 +135,10 @@ class MapLab(ChoosingLab):
 
     def start_at(self, *state: float, width: float = 1.0) -> None:
         """Set the start from a click, with more digits the narrower the `width` in view."""
+        variables = [self.model.variables[k] for k in self.plane]
         digits = 4 + max(0, -int(f"{width:e}".split("e")[1]))
-        self.attempt(
-            self._starts([float(f"{min(max(x, 0), MAX_START):.{digits}g}") for x in state])
-        )
+        rounded = (float(f"{min(max(x, 0), MAX_START):.{digits}g}") for x in state)
+        self.attempt({f"start_{v.name}": x for v, x in zip(variables, rounded, strict=False)})
 
     def move_to(self, **clicked: tuple[float, float]) -> None:
         """Set parameters from a click. Each is given as (value, width of the axis in view)."""
@@ -138,7 +154,7 @@ class MapLab(ChoosingLab):
                 if k != sums.moves
             )
             wanted[sums.moves] = round((wanted.pop(name) - rest) / sums.weights[sums.moves], 12)
-        self.attempt(wanted)
+        self.attempt({self.key_of(name): value for name, value in wanted.items()})
 
 
 def _rounded(value: float, width: float, axis: Axis) -> float:

@@ -1,7 +1,7 @@
 """A lab's state: a flat table of keys and values, each checked by a parameter's own rules."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +29,10 @@ class State:
     def __getitem__(self, key: str) -> Any:
         return self.values[key]
 
+    def meaning(self, keys: Sequence[str]) -> Hashable:
+        """The values of `keys`. A model is also its typed equations, if it has any."""
+        return tuple(map(self.values.get, [*keys, *(["equations"] * ("model" in keys))]))
+
     def texts(self) -> dict[str, str]:
         return {key: field.text(self.values[key]) for key, field in self.fields.items()}
 
@@ -52,6 +56,24 @@ def resolve(declare: Declaration, kept: Mapping[str, Any], changes: Mapping[str,
     for key in changes.keys() - fields.keys():
         raise InputError(f"{shown(key)} is not a setting of this page.")
     return State(values, fields)
+
+
+class Text(Field):
+    """Free text of up to `limit` characters."""
+
+    __slots__ = ("limit",)
+    _slot_defaults = {**Field._slot_defaults, "limit": 0}
+
+    def __init__(self, default: str, label: str, limit: int) -> None:
+        super().__init__(default, label)
+        self.limit = limit
+
+    def check(self, value: Any, name: str) -> Any:
+        if not isinstance(value, str) or len(value) > self.limit:
+            raise InputError(
+                f"{name} = {shown(value)} does not fit. Give up to {self.limit} characters."
+            )
+        return value.encode(errors="replace").decode()  # half a character could not be sent on
 
 
 class Zoom(Field):

@@ -42,6 +42,8 @@ class View(Generic[L]):
     #: Keys of the state that change the picture but not the job.
     looks: ClassVar[Keys] = ()
 
+    #: It has data and code to export.
+    exports: ClassVar[bool] = True
     #: A drag on its pictures calls `stroke`.
     paintable: ClassVar[bool] = False
     #: Further items of the card's menu, by the ending of the file that `file` makes.

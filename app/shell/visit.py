@@ -1,6 +1,5 @@
 """One visitor: joins a lab to a page, and answers what the browser sends."""
 
-import base64
 import json
 from collections.abc import Mapping
 from functools import partial
@@ -8,15 +7,18 @@ from typing import Any
 
 import panel as pn
 
-from app.labs import TITLES, open_lab
-from app.live.jobs import Latest, Loop, Report
+from app.labs import TITLES, address, open_lab
+from app.live.jobs import Loop
 from app.live.session_loop import SessionLoop
 from app.shell.cards import Card, Cards
 from app.shell.controls import Button, describe
 from app.shell.export import as_csv, as_script
+from app.shell.files import Files
 from app.shell.page import LOGO, THEME, Dashboard
 from app.shell.state import Typed
+from app.shell.table_lab import TableLab
 from app.shell.typeset import typeset
+from models import InputError
 
 _json = partial(json.dumps, separators=(",", ":"), ensure_ascii=False)
 
@@ -32,8 +34,7 @@ class Visit:
         self.lab = open_lab(query)
         self.page = Dashboard(sizing_mode="stretch_width", margin=0)
         self.cards = Cards(self.lab, loop, self._publish_cards)
-        self._filing = Latest(loop, self._filed)
-        self._file_name = ""
+        self.files = Files(self.lab, loop, self.send_to_page)
         self.lab.on_change = self._refresh
         self.page.on_msg(lambda event: loop.soon(partial(self.receive, event.data)))
         self._refresh()
@@ -56,9 +57,18 @@ class Visit:
         elif kind == "preset" and key in lab.presets():
             lab.attempt(lab.presets()[key])
         elif kind == "press" and key in self._actions():
-            getattr(lab, key)()
+            try:
+                getattr(lab, key)()
+            except InputError as error:
+                lab.notices = [str(error)]
         elif kind == "tick" and not any(card.working for card in self.cards.shown):
             lab.tick()
+        elif kind == "upload":
+            self.files.upload(message)
+        elif kind == "save":
+            self.files.save_scenario()
+        elif kind == "open":
+            self.files.open_scenario(message)
         elif kind == "dismiss":
             lab.notices = []
         elif key in self.cards.all:
@@ -66,6 +76,7 @@ class Visit:
 
     def _actions(self) -> set[str]:
         groups = [
+            self.lab.about().beneath,
             self.lab.controls(),
             *self.lab.folds().values(),
             *(c.view.controls for c in self.cards.shown),
@@ -85,24 +96,17 @@ class Visit:
             dx, dy = ((0.25 if kind == "closer" else -0.5) * span for span in (x1 - x0, y1 - y0))
             view.zoomed(view.chart, (x0 + dx, x1 - dx, y0 + dy, y1 - dy))
         elif kind in view.files and card.drawn:
-            self._file_name = f"boombust-{self.lab.key}-{view.key}.{kind}"
-            self._filing.submit(view.file(kind, card.drawn.result, *card.drawn.job.args))
+            job = view.file(kind, card.drawn.result, *card.drawn.job.args)
+            self.files.make(f"boombust-{self.lab.key}-{view.key}.{kind}", job)
         elif kind in ("png", "svg", "csv", "python"):
-            self.page._send_msg(self._export(kind, card))
+            self.send_to_page(self._export(kind, card))
 
-    def _filed(self, report: Report) -> None:
-        if report.done is not None:
-            message = {"type": "told", "text": f"Making the file: {report.done:.0%}"}
-        elif report.problem:
-            message = {"type": "told", "text": report.problem}
-        else:
-            text = base64.b64encode(report.result).decode()
-            message = {"type": "file", "name": self._file_name, "text": text}
+    def send_to_page(self, message: dict[str, Any]) -> None:
         self.page._send_msg(message)
 
     def close(self) -> None:
         self.cards.close()
-        self._filing.cancel()
+        self.files.close()
 
     def _export(self, kind: str, card: Card) -> dict[str, str]:
         view = card.view
@@ -112,7 +116,8 @@ class Visit:
         text = label = view.label(*given)
         if kind == "csv":
             text = as_csv(
-                view.table(*given), [f"Boombust: {view.title}", label, f"?{self.lab.link()}"]
+                view.table(*given),
+                [f"Boombust: {view.title}", label, f"?{self.lab.link().replace(',', '%2C')}"],
             )
         elif kind == "python":
             text = as_script(view.code(*given))
@@ -124,6 +129,7 @@ class Visit:
         }
 
     def _refresh(self) -> None:
+        self.files.refresh()
         self.cards.refresh()
         self._publish()
 
@@ -134,7 +140,7 @@ class Visit:
         about = lab.about()
         controls = partial(describe, state=lab.state, problems=lab.problems)
         frame = {
-            "labs": list(TITLES.items()),
+            "labs": [[key, title, address(key, lab.carried())] for key, title in TITLES.items()],
             "lab": lab.key,
             "logo": LOGO,
             "question": lab.question,
@@ -150,6 +156,9 @@ class Visit:
             "tabs": [[key, tab.title] for key, tab in lab.tabs.items()],
             "presets": [[name, lab.is_at(values)] for name, values in lab.presets().items()],
             "pickers": controls(about.pickers),
+            "beneath": controls(about.beneath),
+            "busy": self.files.busy,
+            "missing": lab.missing if isinstance(lab, TableLab) else "",
             "controls": controls(lab.controls()),
             "folds": [[title, controls(keys)] for title, keys in lab.folds().items()],
             "interval": lab.frame_interval(),
@@ -168,7 +177,7 @@ class Visit:
         if news := {name: text for name, text in texts.items() if self.parts.get(name) != text}:
             self.parts |= news
             if self._greeted:
-                self.page._send_msg({"type": "show", **news})
+                self.send_to_page({"type": "show", **news})
 
 
 def serve() -> None:

@@ -1,7 +1,7 @@
 """Which start leads to which fate, and how safely?"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -83,31 +83,41 @@ class Basins(Result):
 
 
 def basins(
-    model: Map, window: ArrayLike | None = None, cells: int = 100, start: ArrayLike | None = None
+    model: Map,
+    window: ArrayLike | None = None,
+    cells: int = 100,
+    start: ArrayLike | None = None,
+    pair: Sequence[str] | None = None,
 ) -> Basins:
     """The fates of the centres of a grid over `window`, one (low, high) for each of two variables.
 
-    A map of one variable takes one range. Variables after the second are set from `start`.
+    A map of one variable takes one range. `pair` names the two, by default the first; the others
+    are set from `start`.
     """
     check_map(model)
-    *_, whole = surveying(Finder(model), window, cells, start)
+    *_, whole = surveying(Finder(model), window, cells, start, pair)
     assert isinstance(whole, Basins)
     return whole
 
 
 def surveying(
-    finder: Finder, window: ArrayLike | None, cells: int, start: ArrayLike | None
+    finder: Finder,
+    window: ArrayLike | None,
+    cells: int,
+    start: ArrayLike | None,
+    pair: Sequence[str] | None = None,
 ) -> Iterator[float | Basins]:
     """`basins`, giving the share done now and then, and the result last."""
     model = finder.model
+    rows = model.plane(pair)
     cells, spans, state = (
         check_count("cells", cells, 2, MAX_CELLS),
-        _spans(model, window),
+        _spans(model, window, rows),
         model.state(start),
     )
-    starts = _grid(spans, cells, state)
+    starts = _grid(spans, cells, state, rows)
     # A small fixed grid goes first, so that the attractors are known before the bulk is run.
-    batches = [_grid(spans, _PILOT, state)] if not finder.traps and cells > _PILOT else []
+    batches = [_grid(spans, _PILOT, state, rows)] if not finder.traps and cells > _PILOT else []
     pilot = len(batches)
     sample = np.random.default_rng(0).choice(
         starts.shape[1], min(starts.shape[1], 400), replace=False
@@ -138,8 +148,8 @@ def surveying(
     yield Basins(x, y, renumbered[labels].reshape(len(y), cells), found, fragile)
 
 
-def _spans(model: Map, window: ArrayLike | None) -> list[tuple[float, float]]:
-    variables = model.variables[:2]
+def _spans(model: Map, window: ArrayLike | None, rows: list[int]) -> list[tuple[float, float]]:
+    variables = [model.variables[k] for k in rows]
     given = np.asarray(
         [(0, v.scale) for v in variables] if window is None else window, dtype=object
     )
@@ -156,10 +166,10 @@ def _spans(model: Map, window: ArrayLike | None) -> list[tuple[float, float]]:
     )
 
 
-def _grid(spans: list[tuple[float, float]], cells: int, state: Floats) -> Floats:
+def _grid(spans: list[tuple[float, float]], cells: int, state: Floats, rows: list[int]) -> Floats:
     axes = np.meshgrid(*(centres(span, cells) for span in spans))
     starts = np.repeat(state[:, None], axes[0].size, axis=1)
-    starts[: len(axes)] = [axis.ravel() for axis in axes]
+    starts[rows] = [axis.ravel() for axis in axes]
     return starts
 
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from models.core.compiling import kernel
 from models.core.errors import InputError
-from models.core.map import Map, check_map
+from models.core.map import Map, as_series, check_map
 from models.core.model import Model
-from models.core.parameters import Choice, Count, Quantity
+from models.core.parameters import Choice, Count, Part, Quantity
 from models.core.results import Floats
 
 MAX_LENGTH = 1_000_000
@@ -15,7 +15,8 @@ MAX_LENGTH = 1_000_000
 class Forcing(Model):
     """A departure from a parameter's own value: a shape of some size, plus seeded Gaussian noise.
 
-    A ramp runs from -size to +size. A step is 0 for the first half, and +size after it.
+    A ramp runs from -size to +size. A step is 0 for the first half, and +size after it. An
+    observed series is multiplied by size, and repeats if the run is longer.
     """
 
     shape = Choice(
@@ -25,6 +26,7 @@ class Forcing(Model):
             "step": "Step",
             "sine": "Sine",
             "noise": "Noise alone",
+            "observed": "Your own series",
         },
         "Shape",
     )
@@ -38,9 +40,19 @@ class Forcing(Model):
     )
     period = Quantity(200, (2, MAX_LENGTH), "Period of the sine", slider=(2, 1000))
     seed = Count(0, (0, 2**32 - 1), "Seed of the noise", slider=(0, 100))
+    observed = Part((), tuple, "Observed series")
+
+    def validate(self) -> None:
+        if self.shape == "observed" and not (
+            self.observed and np.isfinite(as_series("observed", self.observed)).all()
+        ):
+            raise InputError(
+                "The shape observed needs a series. Give observed, a tuple of numbers."
+            )
 
     def in_use(self) -> tuple[str, ...]:
         idle = {"period": self.shape != "sine", "size": self.shape == "noise"}
+        idle["observed"] = self.shape != "observed"
         return tuple(name for name in self.fields() if not idle.get(name))
 
     def trend(self) -> Floats:
@@ -48,6 +60,8 @@ class Forcing(Model):
         time = np.arange(self.length)
         if self.shape == "ramp":
             return np.linspace(-self.size, self.size, self.length)
+        if self.shape == "observed":
+            return np.asarray(self.size * np.resize(self.observed, self.length))
         if self.shape == "sine":
             return np.asarray(self.size * np.sin(2 * np.pi * time / self.period))
         starts = {"constant": 0, "step": self.length // 2, "noise": self.length}

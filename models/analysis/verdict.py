@@ -72,7 +72,9 @@ def verdict(model: Map, start: ArrayLike | None = None) -> Verdict:
 
 def _names(model: Map, chosen: Bools) -> str:
     return " and ".join(
-        v.label.lower() for v, yes in zip(model.variables, chosen, strict=True) if yes
+        v.label if v.title == v.label else v.label.lower()
+        for v, yes in zip(model.variables, chosen, strict=True)
+        if yes
     )
 
 
@@ -124,7 +126,9 @@ def _species_lost(model: Map, orbit: Floats, lost: Bools, absent: Bools) -> Verd
         )
         fate = {None: "keep changing", 1: "hold steady"}.get(period, f"follow a {period}-cycle")
         evidence += f" The {_names(model, rest > 0)} {fate}."
-    headline = f"{_names(model, lost).capitalize()} lost"
+    headline = f"{_names(model, lost)} lost"
+    if model.variables[0].title != model.variables[0].label:
+        headline = headline.capitalize()
     return Verdict(Behaviour.SPECIES_LOST, headline, evidence, points, period, transient=when)
 
 

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
@@ -31,6 +31,15 @@ class Variable:
     #: The upper end of the densities of interest, for sliders and random starts.
     scale: float = 1.0
 
+    @property
+    def title(self) -> str:
+        """Its words and its name. A typed variable has only a name."""
+        return (
+            self.label
+            if self.label.startswith(f"{self.name} ") or self.label == self.name
+            else f"{self.label} {self.name}"
+        )
+
 
 class Map(Model):
     """A model in discrete time.
@@ -43,6 +52,8 @@ class Map(Model):
     variables: tuple[Variable, ...] = ()
     #: LaTeX, one line each.
     equations: tuple[str, ...] = ()
+    #: The same as `typed_map` reads them, if the map has a closed form.
+    formulas: tuple[str, ...] = ()
     #: Combinations of parameters that can be swept like a parameter.
     derived: ClassVar[Mapping[str, Derived]] = {}
     #: Names of the stages that `stage_of` tells apart, if the model has any.
@@ -112,6 +123,16 @@ class Map(Model):
             )
         pairs = zip(names, given, strict=True)
         return np.array([check_number(f"start {k}", v, 0, MAX_START) for k, v in pairs])
+
+    def plane(self, pair: Sequence[str] | None = None) -> list[int]:
+        """The places of two variables given by name. By default the first two, or the only one."""
+        names = [variable.name for variable in self.variables]
+        if pair is None:
+            return list(range(len(names)))[:2]
+        places = [names.index(check_choice("variable", name, names)) for name in pair]
+        if len(set(places)) != len(places) or len(places) != min(2, len(names)):
+            raise InputError(f"pair = {shown(pair)} does not fit. Name two different variables.")
+        return places
 
     def step(self, states: ArrayLike) -> Floats:
         """The next generation of each state. The last dimension runs over the variables."""

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
@@ -81,12 +81,18 @@ class Model(param.Parameterized):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A model travels to other processes as its values alone."""
-        return functools.partial(type(self), **self.values()), ()
+        maker, first = self._maker()
+        return functools.partial(maker, *first, **self.values()), ()
+
+    def _maker(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+        """What builds this model, and the arguments that come before its parameters."""
+        return type(self), ()
 
     def __repr__(self) -> str:
         """The Python that builds this model."""
         values = {name: getattr(self, name) for name in self.in_use()}
         parts = (f"{name}={as_python(value)}" for name, value in values.items())
-        return f"{type(self).__name__}({', '.join(parts)})"
+        maker, first = self._maker()
+        return f"{maker.__name__}({', '.join([*map(repr, first), *parts])})"
 
     __str__ = __repr__

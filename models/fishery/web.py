@@ -125,10 +125,8 @@ class FoodWeb:
 
     def __repr__(self) -> str:
         prey = [list(row) for row in self.prey]
-        return (
-            self._origin
-            or f"FoodWeb(prey={prey}, fish={self.fish.tolist()}, biomass={self.biomass.tolist()})"
-        )
+        lists = f"prey={prey}, fish={self.fish.tolist()}, biomass={self.biomass.tolist()}"
+        return self._origin or f"FoodWeb({lists}, names={list(self.names)})"
 
 
 def _each(name: str, values: object, count: int) -> list[object]:

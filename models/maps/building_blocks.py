@@ -29,6 +29,14 @@ _ORDER = {
     "parasitism-first": ("Parasitism first", r"G(x f)", "x", ("Parasitism", "Competition")),
     "simultaneous": ("Both at once", r"G(x)\,f", "x", ("Competition and parasitism",)),
 }
+_FORMULAS = {
+    "beverton-holt": "R0 {x} / (1 + (R0 - 1) {x})",
+    "ricker": "{x} exp(r (1 - {x}))",
+    "smith": "R0 {x} / (1 + (R0 - 1) {x}^theta)",
+    "ceiling": "R0 min({x}, 1)",
+    "poisson": "exp(-y)",
+    "negative-binomial": "(1 + y / kappa)^(-kappa)",
+}
 _MODEL_2 = {"growth": "ricker", "escape": "negative-binomial"}
 
 
@@ -100,6 +108,17 @@ class HostParasitoid(Map):
             rf"y' = b\,{exposed}\,(1 - f)",
             f"G(x) = {_GROWTH[self.growth][1]}",
             f"f = {_ESCAPE[self.escape][1]}",
+        )
+
+    @property
+    def formulas(self) -> tuple[str, ...]:  # type: ignore[override]
+        late = self.order == "parasitism-first"
+        return (
+            "x' = G" if late else "x' = G f",
+            f"y' = b {'G' if self.order == 'competition-first' else 'x'} (1 - f)",
+            "G = " + _FORMULAS[self.growth].format(x="s" if late else "x"),
+            *(["s = x f"] if late else []),
+            "f = " + _FORMULAS[self.escape],
         )
 
     def in_use(self) -> tuple[str, ...]:

@@ -36,6 +36,11 @@ class HollingIII(Map):
         }[self.growth]
         return rf"n' = {growth}\,f", r"p' = n\,(1 - f)", r"f = e^{-\alpha n p / (1 + \mu n^2)}"
 
+    @property
+    def formulas(self) -> tuple[str, ...]:  # type: ignore[override]
+        growth = "n lam^(1 - n) f" if self.growth == "ricker" else "lam n f / (1 + (lam - 1) n)"
+        return f"n' = {growth}", "p' = n (1 - f)", "f = exp(-alpha n p / (1 + mu n^2))"
+
     @staticmethod
     def rule(
         n: float, p: float, lam: float, alpha: float, mu: float, growth: int

@@ -18,6 +18,7 @@ class NicholsonBailey(Map):
     c = Quantity(1, (0, 1000), "Parasitoids per host", "c", slider=(0, 3))
     variables = (Variable("H", "Hosts", 1.5, scale=5), Variable("P", "Parasitoids", 0.7, scale=5))
     equations = (r"H' = R_0\,H\,e^{-aP}", r"P' = c\,H\,(1 - e^{-aP})")
+    formulas = ("H' = R0 H exp(-a P)", "P' = c H (1 - exp(-a P))")
     presets = (Preset("Growing swings"), Preset("Slow hosts", {"R0": 1.2}, (1.2, 0.2)))
 
     @staticmethod
@@ -41,6 +42,7 @@ class Beddington(Map):
     }
     variables = (Variable("H", "Hosts", 1, scale=2), Variable("P", "Parasitoids", 1, scale=1.5))
     equations = (r"H' = H\,e^{r(1 - H) - \alpha P + \varepsilon}", r"P' = H\,(1 - e^{-\alpha P})")
+    formulas = ("H' = H exp(r (1 - H) - alpha P + epsilon)", "P' = H (1 - exp(-alpha P))")
     focus = "epsilon"
     presets = (
         Preset("Stable focus", {"r": 2, "alpha": 3}, (0.5, 0.3)),

@@ -19,6 +19,7 @@ class Outbreak(Map):
     gamma = Quantity(6, (0, 1000), "Parasitoid growth", "γ", slider=(0, 10))
     variables = (Variable("h", "Hosts", 1, scale=3), Variable("p", "Parasitoids", 0.1, scale=6))
     equations = (r"h' = \lambda \min(h, 1)\,e^{-p}", r"p' = \gamma \min(h, 1)\,(1 - e^{-p})")
+    formulas = ("h' = lam min(h, 1) exp(-p)", "p' = gamma min(h, 1) (1 - exp(-p))")
     stages = ("Buildup", "Outbreak", "Crash")
     focus = "gamma"
     presets = (Preset("Long cycle"), Preset("Short cycle", {"lam": 3.375, "gamma": 4.875}))

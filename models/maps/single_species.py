@@ -15,6 +15,7 @@ class Logistic(Map):
     r = Quantity(3.2, (0, 10), "Growth factor", "r", slider=(0, 4))
     variables = (Variable("x", "Population", 0.3),)
     equations = (r"x' = r\,x\,(1 - x)",)
+    formulas = ("x' = r x (1 - x)",)
     presets = (
         Preset("Equilibrium", {"r": 2.8}),
         Preset("2-cycle", {"r": 3.2}),
@@ -37,6 +38,7 @@ class Ricker(Map):
     r = Quantity(2.2, (0, 10), "Growth rate", "r", slider=(0, 4))
     variables = (Variable("x", "Population", 0.3, scale=3),)
     equations = (r"x' = x\,e^{r(1 - x)}",)
+    formulas = ("x' = x exp(r (1 - x))",)
     presets = (
         Preset("Equilibrium", {"r": 1.8}),
         Preset("2-cycle", {"r": 2.2}),
@@ -58,6 +60,7 @@ class BevertonHolt(Map):
     R0 = Quantity(2, (1, 1000), "Growth factor", "R₀", slider=(1, 10))
     variables = (Variable("x", "Population", 0.05, scale=2),)
     equations = (r"x' = \frac{R_0\,x}{1 + (R_0 - 1)\,x}",)
+    formulas = ("x' = R0 x / (1 + (R0 - 1) x)",)
     presets = (Preset("Slow growth", {"R0": 1.2}), Preset("Fast growth", {"R0": 8}))
 
     @staticmethod

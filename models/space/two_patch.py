@@ -96,8 +96,8 @@ class TwoPatch(Map):
         self.local.check_rows(p)
 
     def validate(self) -> None:
-        if "migration" in self.local.quantities():
-            raise InputError("The local rule has a parameter called migration too. Rename it.")
+        for name in self.local.quantities().keys() & self.fields().keys():
+            raise InputError(f"The local rule has a parameter called {name} too. Rename it.")
         super().validate()
 
     def value(self, name: str) -> float:

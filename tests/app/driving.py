@@ -1,5 +1,6 @@
 """Runs a visit with no browser: the same labs, jobs and plots, on a loop that the test turns."""
 
+import base64
 import json
 import queue
 from urllib.parse import parse_qsl
@@ -11,6 +12,7 @@ from app.shell.visit import Visit
 class Driven(Visit):
     def __init__(self, query=""):
         self._calls = queue.SimpleQueue()
+        self.sent = []
         super().__init__(self, dict(parse_qsl(query)))
         self.settle()
 
@@ -19,8 +21,16 @@ class Driven(Visit):
         if getattr(callback, "__name__", "") != "_look_in":
             self._calls.put(callback)
 
+    def send_to_page(self, message):
+        self.sent.append(message)
+
+    def give(self, kind, name, data):
+        packed = {"name": name, "size": len(data), "base64": base64.b64encode(data).decode()}
+        self.receive({"type": kind, **packed})
+        return self.settle()
+
     def settle(self):
-        while any(card.working for card in self.cards.shown):
+        while self.files.busy or any(card.working for card in self.cards.shown):
             self._calls.get(timeout=120)()
         for card in self.cards.shown:
             assert card.problem != FAILED, f"{card.view.key} failed for {self.lab.link()}"

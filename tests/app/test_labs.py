@@ -81,10 +81,10 @@ def test_each_preset_applies_and_its_link_restores_it(query):
 @pytest.mark.parametrize("query", [*PAGES, "model=Logistic", "model=HostParasitoid"])
 def test_each_view_exports_its_data_and_python_that_runs(query, capsys):
     visit = Driven(query)
-    for card in visit.cards.shown:
+    for card in (card for card in visit.cards.shown if card.view.exports):
         lines = visit.export("csv", card.view.key).splitlines()
         header, *rows = csv.reader(line for line in lines if not line.startswith("#"))
-        assert lines[2].endswith(visit.lab.link().replace(",", ";"))
+        assert lines[2].endswith(visit.lab.link().replace(",", "%2C"))
         assert rows and {len(row) for row in rows} == {len(header)}
         exec(visit.export("python", card.view.key), {})
         assert capsys.readouterr().out

@@ -76,4 +76,4 @@ def test_a_fishery_link_with_an_impossible_target_says_so():
 
 def test_text_in_a_csv_is_never_a_formula():
     text = as_csv({"=name": ["=1+1", "@x"], "n": [-1.5, float("nan")]}, ["a,=b\nc"])
-    assert text == "# a;=b c\n'=name,n\n'=1+1,-1.5\n'@x,\n"
+    assert text == "# a;'=b c\n'=name,n\n'=1+1,-1.5\n'@x,\n"

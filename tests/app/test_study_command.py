@@ -17,7 +17,8 @@ from models import LandscapeStudy, Summary, run_study
 from tests.browser.harness import BIN, ROOT, free_port
 
 STUDY = LandscapeStudy(12, (0.1, 0.5), (0, 0.1), "absorbing", 64)
-WORDS = "landscape --size 12 --set migration=0.1,0.5 --set eta=0,0.1 --set boundary=absorbing --set side=64"
+WORDS = "landscape --size 12 --set migration=0.1,0.5 --set eta=0,0.1"
+WORDS += " --set boundary=absorbing --set side=64"
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT)}
 
 
@@ -29,6 +30,10 @@ def unbroken():
 def start(folder, *more, **options):
     command = [BIN / "boombust", "study", *WORDS.split(), "--output", folder, *more]
     return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=ENVIRONMENT, **options)
+
+
+def hear_ctrl_c():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs inherit it ignored
 
 
 def saved(folder):
@@ -52,13 +57,14 @@ def test_a_run_resumes_after_a_kill_a_full_disk_and_ctrl_c(tmp_path, unbroken):
     workers = psutil.Process(killed.pid).children()
     killed.kill()
     killed.communicate(timeout=60)  # it ends only once the workers, which share the pipe, have gone
-    assert len(workers) >= 2 and 3 <= (kept := saved(tmp_path)) < STUDY.tasks
+    kept = saved(tmp_path)
+    assert len(workers) >= 2 and 3 <= kept < STUDY.tasks
 
     full = start(tmp_path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (512, 512)))
     assert "Traceback" not in full.communicate(timeout=120)[1] and full.returncode
     assert saved(tmp_path) == kept
 
-    stopped = start(tmp_path, "--workers", "1", start_new_session=True)
+    stopped = start(tmp_path, "--workers", "1", start_new_session=True, preexec_fn=hear_ctrl_c)
     wait_for(tmp_path, kept + 2, stopped)
     os.killpg(stopped.pid, signal.SIGINT)
     said = stopped.communicate(timeout=60)[1]

@@ -9,6 +9,7 @@ PARTS = (
     "frames",
     "habitat",
     "fishery",
+    "typed",
     "basins",
     "charts",
     "climate",

@@ -182,3 +182,15 @@ class Visitor:
         with self.page.expect_download() as download:
             self.card(view).get_by_role("button", name=item).click()
         return Path(download.value.path()).read_bytes()
+
+    def upload(self, key, path):
+        with self.page.expect_file_chooser() as chooser:
+            self.control(key, "button").click()
+        chooser.value.set_files(path)
+        self.page.wait_for_timeout(300)  # the file is read before anything is sent
+        return self.settle()
+
+    def share(self, item):
+        self.page.locator(".tools .menu summary").click()
+        self.page.get_by_role("button", name=item, exact=True).click()
+        return self

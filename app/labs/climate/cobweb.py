@@ -7,7 +7,6 @@ import numpy as np
 
 from app.live.jobs import Job
 from app.plots.forced import draw_moving_cobweb
-from app.plots.phase_plane import name_of
 from app.shell.view import Table, View
 from models import Forcing, InputError, Map
 from models.core.results import Floats
@@ -58,7 +57,7 @@ class MovingCobweb(View["ClimateLab"]):
             f"{web.values[-1]:.3g}",
         )
         draw_moving_cobweb(
-            self.chart, web.x, web.curves, web.series, labels, name_of(model.variables[0])
+            self.chart, web.x, web.curves, web.series, labels, model.variables[0].title
         )
         self.note = "The whole change takes these few steps, with any other species held fixed."
 

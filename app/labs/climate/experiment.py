@@ -76,7 +76,8 @@ def compute_experiment(model: Map, name: str, forcing: Forcing, start: Start) ->
     )
     seen = None if changing.message else onset(changing.states[:, 0])
     found = Experiment(values, model.value(name) + forcing.trend(), changing, steady, seen)
-    job = threshold_job(model, name, forcing.size)
+    reach = forcing.size * max(map(abs, forcing.observed), default=1)
+    job = threshold_job(model, name, reach)
     if SHARED.get(job.key) is None:
         yield Step(0.5, found, rest=0.15)
     return replace(found, thresholds=job.now())
@@ -84,13 +85,12 @@ def compute_experiment(model: Map, name: str, forcing: Forcing, start: Start) ->
 
 def _constant(forcing: Forcing) -> Forcing:
     """The environment that a change leads to, held from the start and free of noise."""
-    return forcing.replace(
-        shape="constant", noise=0, size=forcing.size * ("size" in forcing.in_use())
-    )
+    size = 0 if forcing.shape in ("noise", "observed") else forcing.size
+    return forcing.replace(shape="constant", noise=0, size=size)
 
 
 class ExperimentView(View["ClimateLab"]):
-    axes: ClassVar[Keys] = ("model", "drive", "length")
+    axes: ClassVar[Keys] = ("model", "drive", "length", "shape", "table")
 
     def job(self) -> Job:
         lab = self.lab

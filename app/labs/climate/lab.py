@@ -10,12 +10,17 @@ from app.labs.climate.sweeps import LongRuns, PeriodTable, ShortRuns
 from app.shell.controls import Control
 from app.shell.lab import About, Fields, Tab, Values, pick
 from app.shell.map_lab import MapLab, axis_choice
-from models import Forcing, Map
+from app.shell.table_lab import Preview, TableLab
+from app.shell.uploads import READING, chosen
+from models import Forcing, InputError, Map
 from models.core.map import MAX_START
 from models.core.parameters import Choice, Count, Quantity
 from models.maps import CATALOGUE
+from models.tables.uses import TIME, series_in
 
 _LENGTH = Count(2000, (202, 64_000), "Length of the run", "T", slider=(500, 16_000))
+_FORCING = {key: field for key, field in Forcing.fields().items() if key != "observed"}
+_TABLE = ("table", *READING, "col_time", "col_series")
 _COBWEB = {
     "web_steps": Count(10, (2, 20), "Steps"),
     "held": Quantity(0.05, (0, MAX_START), "Others held at", slider=(0, 1)),
@@ -30,21 +35,30 @@ _PRESETS: dict[str, dict[str, object]] = {
 }
 
 
-class ClimateLab(MapLab):
+class ClimateLab(MapLab, TableLab):
     key = "climate"
     question = "Why does a tipping point come late?"
     catalogue = CATALOGUE
-    lasting = (*MapLab.lasting, "shape", "length", "noise", "memory", "period", "seed")
+    lasting = (*MapLab.lasting, "shape", "length", "noise", "memory", "period", "seed", *_TABLE)
+    wanted = (
+        "Choose a table with one value a generation, such as yearly temperature anomalies. Each "
+        "is multiplied by the size of the change and added to the chosen parameter."
+    )
     tabs = {
         "experiment": Tab("Experiment", (Tipping, Changing, Steady, AgainstParameter, Delays)),
         "ends": Tab("End of the run", (ShortRuns, LongRuns)),
         "periods": Tab("Cycle periods", (PeriodTable,)),
         "onset": Tab("Speed and noise", (Onsets,)),
         "cobweb": Tab("Moving cobweb", (MovingCobweb,)),
+        "series": Tab("Your series", (Preview, Changing, AgainstParameter)),
     }
 
     def declare_more(self, values: Values, model: Map) -> Fields:
         yield "drive", axis_choice(model, "Change", model.focus)
+        if not values["drive"]:
+            raise InputError(
+                "The climate lab needs a parameter to change. Name one of the numbers."
+            )
         low, high = model.axes()[values["drive"]].slider
         half = (high - low) / 2
         size = Quantity(
@@ -53,13 +67,39 @@ class ClimateLab(MapLab):
             "Size of the change",
             slider=(0, half),
         )
-        yield from (Forcing.fields() | {"size": size, "length": _LENGTH}).items()
+        yield from (_FORCING | {"size": size, "length": _LENGTH}).items()
         yield "show", Choice({v.name: v.label for v in model.variables}, "Show")
         yield from _COBWEB.items()
+        yield from self.uploads.declare("Series")
+        table = self.uploads.table
+        time = table.find(TIME) if table else None
+        first = next((k for k in table.numeric() if k != time), None) if table else None
+        yield "col_time", self.uploads.column("Time", time, optional=True)
+        yield "col_series", self.uploads.column("Values", first)
 
-    def derive(self) -> None:
-        super().derive()
-        self.forcing = Forcing(**pick(self.state.values, Forcing.fields()))
+    def _series(self) -> tuple[float, ...]:
+        if self.uploads.table is None:
+            raise InputError("There is no series yet. Choose a table in the tab Your series.")
+        state = self.state
+        return series_in(
+            self.uploads.table, int(state["col_series"]) - 1, chosen(state["col_time"])
+        )
+
+    @property
+    def forcing(self) -> Forcing:
+        """Raises `InputError` while the user's own series is chosen but cannot be used."""
+        values = pick(self.state.values, _FORCING)
+        if values["shape"] == "observed":
+            series = self._series()
+            values |= {"observed": series, "length": len(series)}
+        return Forcing(**values)
+
+    def use(self) -> str:
+        series = self._series()
+        return f"The series runs from {min(series):.4g} to {max(series):.4g}."
+
+    def welcome(self) -> None:
+        self.change({"shape": "observed"})
 
     def revise(self, changes: Values) -> tuple[Values, Values]:
         kept, changes = super().revise(changes)
@@ -74,8 +114,12 @@ class ClimateLab(MapLab):
         return replace(about, pickers=[*about.pickers, "drive", "shape"], story=story)
 
     def controls(self) -> Sequence[Control]:
+        shape = self.state["shape"]
+        idle = {"size": shape == "noise", "length": shape == "observed", "period": shape != "sine"}
+        table = self.table_controls() if self.state["tab"] == "series" else []
         return [
-            key for key in ("size", "length", "period", "noise") if key in self.forcing.in_use()
+            *table,
+            *(key for key in ("size", "length", "period", "noise") if not idle.get(key)),
         ]
 
     def folds(self) -> Mapping[str, Sequence[Control]]:
@@ -92,7 +136,10 @@ class ClimateLab(MapLab):
         return {name: usual | values for name, values in _PRESETS.items()}
 
     def label(self) -> str:
-        return f"{super().label()}, {self.state['drive']} under {self.forcing!r}"
+        state = self.state
+        own = f"{state['size']:g} times {state['table']}, with noise {state['noise']:g}"
+        how = own if state["shape"] == "observed" else repr(self.forcing)
+        return f"{super().label()}, {state['drive']} under {how}"
 
 
 LAB = ClimateLab

@@ -11,7 +11,6 @@ from app.plots.axes import Interval, extent, rounded_out
 from app.plots.chart import Chart
 from app.plots.forced import CALM, FAILED, draw_periods
 from app.plots.orbit_diagram import ROWS, OrbitPicture, add_orbits, shade
-from app.plots.phase_plane import name_of
 from app.shell.view import Keys, Table, View, by_column
 from models import Forcing, InputError, Map, cycle_period, end_of_run
 from models.core.results import Ints
@@ -31,15 +30,18 @@ class SizeSweep(View["ClimateLab"]):
         lab, name = self.lab, self.lab.state["drive"]
         axis, here = lab.model.axes()[name], lab.model.value(name)
         # As large as the size's slider goes, but leaving room for the noise inside the valid range.
-        below = here - axis.bounds[0] if lab.forcing.shape in ("ramp", "sine") else np.inf
+        below = (
+            here - axis.bounds[0] if lab.forcing.shape in ("ramp", "sine", "observed") else np.inf
+        )
         largest = min(
             np.ptp(axis.slider) / 2, min(below, axis.bounds[1] - here) - 6 * lab.forcing.noise
         )
+        largest /= max(map(abs, lab.forcing.observed), default=1) or 1
         if largest <= 0:
             raise InputError(
                 f"{name} has no room to change within its valid range. Move it, or lower the noise."
             )
-        variable = [v.name for v in lab.model.variables].index(lab.state["show"])
+        variable = lab.index()
         return (
             lab.model,
             name,
@@ -117,7 +119,7 @@ class ShortRuns(SizeSweep):
     ) -> None:
         for chart, k in zip(self._charts, self.panels, strict=True):
             with chart.drawing(
-                f"Size of the change, T = {LENGTHS[k]}", name_of(model.variables[variable])
+                f"Size of the change, T = {LENGTHS[k]}", model.variables[variable].title
             ):
                 add_orbits(chart, pictures[k], palette.SPECIES[variable], label="States")
                 chart.mark(self.lab.state["size"])

@@ -1,6 +1,8 @@
 """The fishery lab's state and controls."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+
+import numpy as np
 
 from app.labs.fishery.policies import POLICY_VIEWS
 from app.labs.fishery.views import (
@@ -10,22 +12,26 @@ from app.labs.fishery.views import (
     Stocks,
     Summary,
     ThreeWebs,
-    Web,
-    WebLoader,
 )
+from app.labs.fishery.webs import OwnWeb, OwnWebView, Web, WebLoader
 from app.plots.food_web import kinds_of
 from app.shell.controls import Button, Control
 from app.shell.ensemble import SOURCE
-from app.shell.lab import About, Fields, Lab, Tab, Values, pick
+from app.shell.lab import About, Fields, Tab, Values, pick
+from app.shell.state import Text
+from app.shell.table_lab import Preview, TableLab
+from app.shell.uploads import NONE
 from models import Fishery, FoodWeb, InputError
 from models.core.parameters import Choice, Count, Field
 from models.fishery.fishery import Fleet, bycatches, targets
 from models.fishery.web import MAX_SPECIES
+from models.tables.uses import CONSUMER, RESOURCE
 
 #: A web and a pair of species for which both quotas matter.
 OPENING = {"seed": 5, "target": "27", "bycatch": "13"}
 _SEED = Count(5, (0, 2**32 - 1), "Seed of the web", slider=(0, 100))
-_CHOOSING = Choice({"target": "the target", "bycatch": "the bycatch"}, "A click picks")
+_CHOOSING = {"target": "the target", "bycatch": "the bycatch"}
+_FISH = Text("", "Fish", 1000)
 _CAUGHT = Choice({"random": "Any consumer", "vulnerable": "The rarest consumer"}, "Bycatch")
 _POLICIES = {
     "Open access": (0.0, 0.0),
@@ -35,7 +41,7 @@ _POLICIES = {
 }
 
 
-class FisheryLab(Lab):
+class FisheryLab(TableLab):
     key = "fishery"
     question = "What does a quota buy, for the fish and for the fishers?"
     opening = {"esc_target": "0.45"}
@@ -44,56 +50,114 @@ class FisheryLab(Lab):
         "fishers": Tab("The fishers", (WebLoader, Seasons, Earnings)),
         "policies": Tab("Many webs", POLICY_VIEWS),
         "burn-in": Tab("Before fishing", (WebLoader, BurnIn, ThreeWebs)),
+        "own": Tab("Your web", (Preview, WebLoader, OwnWebView)),
     }
 
+    wanted = (
+        "Choose a table with a consumer and a resource in each row. A species that eats nothing "
+        "is a producer. Every species starts at 0.5, and those at trophic level 3 or more are fish."
+    )
+
     def __init__(self, query: Mapping[str, str]) -> None:
-        self._webs: dict[int, FoodWeb] = {}
+        #: The last web to have been burnt in, by what it was made from.
+        self._webs: dict[Hashable, FoodWeb] = {}
         super().__init__(query)
 
     def declare(self, values: Values) -> Fields:
         yield "seed", _SEED
-        web = self._webs.get(values["seed"])
-        yield "target", _species("Target", web, targets(web) if web else [], values)
+        yield from self.uploads.declare("Food web")
+        table = self.uploads.table
+        eater, eaten = (table.find(name) if table else None for name in (CONSUMER, RESOURCE))
+        eater = int(eaten == 0) if eater is None else eater
+        yield "col_consumer", self.uploads.column("Consumer", eater)
         yield (
-            "bycatch",
-            _species("Bycatch", web, bycatches(web, int(values["target"])) if web else [], values),
+            "col_resource",
+            self.uploads.column("Resource", int(eater == 0) if eaten is None else eaten),
         )
-        yield "choosing", _CHOOSING
+        yield "fish", _FISH
+        web = self._webs.get(self.source(values))
+        yield "target", _species("Target", web, targets(web) if web else [], values)
+        others = bycatches(web, int(values["target"] or -1)) if web else []
+        yield "bycatch", _species("Bycatch", web, others, values)
+        eaters = np.flatnonzero(~web.producer).tolist() if web and table else []
+        yield "marking", _species("Species", web, eaters, values)
+        yield (
+            "choosing",
+            Choice(
+                _CHOOSING | ({"fish": "fish or not"} if values["table"] else {}), "A click picks"
+            ),
+        )
         yield "ensemble", SOURCE
         yield "caught", _CAUGHT
         yield from Fleet.fields().items()
         Fleet(**pick(values, Fleet.fields()))
 
+    def source(self, values: Values) -> int | OwnWeb | None:
+        """What the web is made from. None while a link's table has yet to arrive."""
+        if self.uploads.table is None:
+            return None if values["table"] else int(values["seed"])
+        eater, eaten = (int(values[key]) - 1 for key in ("col_consumer", "col_resource"))
+        return OwnWeb(self.uploads.table, eater, eaten, values["fish"])
+
     def derive(self) -> None:
-        state = self.state
-        self.web = self._webs.get(state["seed"])
-        self.fishery = self.web and Fishery(
-            self.web,
-            int(state["target"]),
-            int(state["bycatch"]),
-            **pick(state.values, Fleet.fields()),
-        )
+        state, fleet = self.state, pick(self.state.values, Fleet.fields())
+        self.web, self.fishery = self._webs.get(self.source(state.values)), None
+        if self.web and state["target"] and state["bycatch"]:
+            self.fishery = Fishery(self.web, int(state["target"]), int(state["bycatch"]), **fleet)
+
+    def trouble(self) -> str:
+        """Why there is no fishery, unless it is only that the web is not ready."""
+        source = self.source(self.state.values)
+        if source is None:
+            return f"This web comes from {self.state['table']}. Choose it in the tab Your web."
+        if isinstance(source, OwnWeb) and self.web is None:
+            source.web()
+        if self.web and not self.fishery:
+            return (
+                "Fishing needs a fish and another consumer that survive the burn-in. Mark a fish."
+            )
+        return ""
+
+    def use(self) -> str:
+        source = self.source(self.state.values)
+        assert isinstance(source, OwnWeb)
+        web = source.web()
+        producers = ", ".join(np.array(web.names)[web.producer][:6])
+        return f"It has {len(web)} species and {web.eats.sum()} links. Producers: {producers}."
+
+    def welcome(self) -> None:
+        self.change({"fish": "", "choosing": "fish"})
 
     def revise(self, changes: Values) -> tuple[Values, Values]:
-        new_web = str(changes.get("seed", self.state["seed"])) != str(self.state["seed"])
-        return {
-            k: v
-            for k, v in self.state.values.items()
-            if not (new_web and k in ("target", "bycatch"))
-        }, changes
+        """Another web has other species. A link's wait for their table."""
+        values = self.state.values
+        another = {
+            k
+            for k in ("seed", "col_consumer", "col_resource", "table")
+            if k in changes and str(changes[k]) != str(values.get(k))
+        }
+        stale = ("target", "bycatch", "marking", "fish") if another and self.web else ()
+        return {key: value for key, value in values.items() if key not in stale}, changes
 
-    def adopt(self, seed: int, web: FoodWeb) -> None:
+    def settle(self, source: Hashable, web: FoodWeb) -> None:
         """The web is ready, so the target and the bycatch that a link asked for can be checked."""
-        if seed == self.state["seed"] and self.web is None:
+        if source == self.source(self.state.values) and self.web is None:
             asked = {role: self.state[role] for role in ("target", "bycatch") if self.state[role]}
-            self._webs = {seed: web}
+            first, self._webs = not self._webs, {source: web}
             self.change({})
-            for role, species in asked.items():
+            for role, species in asked.items() if first else ():
                 try:
                     self.state.fields[role].check(species, role)
                 except InputError as error:
                     self.notices.append(str(error))
             self.on_change()
+
+    def mark_fish(self, species: int | None = None) -> None:
+        """Make a species of the user's own web a fish, or no longer one."""
+        if self.web and (species is not None or self.state["marking"]):
+            marked = {int(self.state["marking"]) if species is None else species}
+            fish = sorted(set(np.flatnonzero(self.web.fish).tolist()) ^ marked)
+            self.change({"fish": ",".join(map(str, fish)) or NONE})
 
     def about(self) -> About:
         story = (
@@ -106,8 +170,15 @@ class FisheryLab(Lab):
     def controls(self) -> Sequence[Control]:
         if self.state["tab"] == "policies":
             return ["ensemble", "caught", "esc_target", "esc_bycatch"]
-        species = ["target", "bycatch"] if self.web else []
-        return ["esc_target", "esc_bycatch", *species, (Button("another_web", "Another web"),)]
+        if self.state["tab"] == "own":
+            marking: list[Control] = [
+                "marking",
+                (Button("mark_fish", "Switch between fish and not"),),
+            ]
+            return [*self.table_controls(), *(marking if self.web and self.uploads.table else [])]
+        species = ["target", "bycatch"] if self.fishery else []
+        another = [] if self.state["table"] else [(Button("another_web", "Another web"),)]
+        return ["esc_target", "esc_bycatch", *species, *another]
 
     def folds(self) -> Mapping[str, Sequence[Control]]:
         return {
@@ -123,7 +194,11 @@ class FisheryLab(Lab):
         }
 
     def label(self) -> str:
-        return repr(self.fishery)
+        return repr(self.fishery or self.web) if not self.state["table"] else self._own_label()
+
+    def _own_label(self) -> str:
+        fleet = Fleet(**pick(self.state.values, Fleet.fields()))
+        return f"The web in {self.state['table']} under {fleet!r}"
 
     def another_web(self) -> None:
         self.change({"seed": (self.state["seed"] + 1) % 2**32})
@@ -146,10 +221,11 @@ class _Unchecked(Count):
 
 def _species(role: str, web: FoodWeb | None, allowed: list[int], values: Values) -> Field:
     """By default the commonest candidate, except on the opening web."""
-    opening = str(OPENING[role.lower()]) if values["seed"] == OPENING["seed"] else ""
+    usual = values["seed"] == OPENING["seed"] and not values["table"]
+    opening = str(OPENING.get(role.lower())) if usual else ""
     field: Field = _Unchecked(0, (0, MAX_SPECIES - 1), role)
     field.default = ""
-    if web is not None:
+    if web is not None and allowed:
         kinds = kinds_of(web)
         field = Choice({str(i): f"{web.names[i]}: {kinds[i].lower()}" for i in allowed}, role)
         field.default = (
@@ -157,6 +233,8 @@ def _species(role: str, web: FoodWeb | None, allowed: list[int], values: Values)
             if opening in field.options
             else str(max(allowed, key=lambda i: web.burn_in.biomass[i]))
         )
+    elif web is not None:
+        field = Choice({"": "(none)"}, role)
     return field
 
 

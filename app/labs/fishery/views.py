@@ -11,12 +11,12 @@ from app.plots.chart import Chart, Picture
 from app.plots.fishing import draw_burn_in, draw_seasons, draw_stock
 from app.plots.food_web import WebPicture, kinds_of
 from app.shell.view import Keys, Table, View
-from models import Fishery, FoodWeb
+from models import Fishery, FoodWeb, InputError
 from models.core.results import Floats
-from models.fishery.fishery import FISHERS, REASONS, YEARS, FisheryRun, bycatches, targets
+from models.fishery.fishery import FISHERS, REASONS, YEARS, FisheryRun
 
 if TYPE_CHECKING:
-    from app.labs.fishery.lab import FisheryLab
+    from app.labs.fishery.lab import FisheryLab  # noqa: F401
 
 
 @dataclass(frozen=True)
@@ -41,16 +41,12 @@ def compare(fishery: Fishery) -> Comparison:
     return Comparison(fishery.run(), *(Job(Fishery.run, other).now() for other in yardsticks))
 
 
-def generate(seed: int) -> FoodWeb:
-    return FoodWeb.niche(seed, viable=True)
-
-
 def _roles(fishery: Fishery) -> dict[str, int]:
     return {"Target": fishery.target, "Bycatch": fishery.bycatch}
 
 
 def _species_table(web: FoodWeb, **biomass: Floats) -> Table:
-    prey = [" ".join(web.names[j] for j in row) for row in web.prey]
+    prey = ["; ".join(web.names[j] for j in row) for row in web.prey]
     return {
         "species": web.names,
         "kind": kinds_of(web),
@@ -60,67 +56,16 @@ def _species_table(web: FoodWeb, **biomass: Floats) -> Table:
     }
 
 
-class WebLoader(View["FisheryLab"]):
-    """Shown only while a web is being drawn and burnt in."""
-
-    key, title, size = "loading", "Generating a web", (12, 0)
-    note = "Drawing food webs until one survives 4000 days without fishing."
-
-    @classmethod
-    def applies(cls, lab: "FisheryLab") -> bool:
-        return lab.web is None
-
-    def build(self) -> list[Picture]:
-        return []
-
-    def job(self) -> Job:
-        return Job(generate, self.lab.state["seed"])
-
-    def draw(self, web: FoodWeb, seed: int) -> None:
-        self.lab.adopt(seed, web)
-
-
 class FisheryView(View["FisheryLab"]):
-    axes: ClassVar[Keys] = ("seed", "target", "bycatch")
+    axes: ClassVar[Keys] = ("seed", "table", "target", "bycatch")
 
     def job(self) -> Job | None:
+        if trouble := self.lab.trouble():
+            raise InputError(trouble)
         return Job(compare, self.lab.fishery) if self.lab.fishery else None
 
     def code(self, runs: Comparison, fishery: Fishery) -> str:
         return f"run = {fishery!r}.run()\nprint(run.season_days, run.profit, run.extinctions)"
-
-
-class Web(FisheryView):
-    key, title, size = "web", "The food web", (5, 1.6)
-    controls = ("choosing",)
-
-    def build(self) -> list[Picture]:
-        self._web = WebPicture()
-        return [self._web]
-
-    def draw(self, runs: Comparison, fishery: Fishery) -> None:
-        self._web.draw(fishery.web, fishery.web.burn_in.biomass, _roles(fishery))
-
-    def click(self, x: float, y: float) -> None:
-        lab, role = self.lab, self.lab.state["choosing"]
-        if lab.web is None or (species := self._web.nearest(lab.web, x, y)) is None:
-            return
-        allowed = (
-            targets(lab.web) if role == "target" else bycatches(lab.web, int(lab.state["target"]))
-        )
-        if species in allowed:
-            lab.change({role: str(species)})
-        else:
-            rule = (
-                "a living fish" if role == "target" else "a living consumer other than the target"
-            )
-            lab.refuse(
-                "choosing",
-                f"Species {lab.web.names[species]} cannot be the {role}, which must be {rule}.",
-            )
-
-    def table(self, runs: Comparison, fishery: Fishery) -> Table:
-        return _species_table(fishery.web, biomass=fishery.web.burn_in.biomass)
 
 
 class Stocks(FisheryView):
@@ -250,7 +195,7 @@ class Earnings(Seasons):
 class BurnIn(FisheryView):
     key, title, size = "burn_in", "The burn-in", (12, 0.95)
     hint = "The web runs 4000 days before anyone fishes"
-    axes = ("seed",)
+    axes = ("seed", "table")
 
     def draw(self, runs: Comparison, fishery: Fishery) -> None:
         draw_burn_in(self.chart, fishery.web)

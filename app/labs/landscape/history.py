@@ -33,7 +33,7 @@ class History(Field):
 
     def parse(self, text: str, name: str) -> Any:
         entries = text.split(",") if text else []
-        check_count(f"The length of {name}", len(entries), 0, MAX_LINKED)
+        check_count(f"The length of {name}", len(entries), 0, MAX_GENERATIONS)
         changes: list[Change] = []
         for entry in entries:
             try:
@@ -72,7 +72,7 @@ class Edits(History):
 
     def parse(self, text: str, name: str) -> Any:
         entries = text.split(",") if text else []
-        check_count(f"The length of {name}", len(entries), 0, MAX_LINKED)
+        check_count(f"The length of {name}", len(entries), 0, MAX_EDITS)
         edits: list[Edit] = []
         for entry in entries:
             try:

@@ -10,9 +10,8 @@ from app.plots import palette
 from app.plots.axes import Interval
 from app.plots.basins import Colours, add_basins, name_of_attractor
 from app.plots.chart import Chart
-from app.plots.phase_plane import name_of
-from app.shell.map_lab import MapLab
-from app.shell.view import Table, View, by_column
+from app.shell.map_lab import PLANE, MapLab
+from app.shell.view import Keys, Table, View, by_column
 from models import InputError, Map
 from models.analysis.attractors import LIMIT, Finder
 from models.analysis.basins import Basins, surveying
@@ -22,11 +21,13 @@ Spans = tuple[Interval, ...]
 CELLS = (32, 120, 400)
 
 
-def compute_basins(model: Map, spans: Spans, start: Start | None) -> Steps[Basins]:
+def compute_basins(
+    model: Map, spans: Spans, start: Start | None, pair: tuple[str, ...]
+) -> Steps[Basins]:
     finder = Finder(model)
     for cells in CELLS:
         share = (cells / CELLS[-1]) ** 2
-        for news in surveying(finder, spans, cells, start):
+        for news in surveying(finder, spans, cells, start, pair):
             if isinstance(news, Basins):
                 found = news
             elif cells > CELLS[0]:
@@ -41,7 +42,8 @@ def compute_basins(model: Map, spans: Spans, start: Start | None) -> Steps[Basin
 class BasinMap(View[MapLab]):
     key, title, size = "basins", "Basins of attraction", (7, 2.2)
     hint = "Click to set the start, drag to zoom"
-    axes = ("model",)
+    controls: Keys = PLANE
+    axes = ("model", *PLANE)
 
     def build(self) -> list[Chart]:
         self._colours = Colours()
@@ -49,31 +51,31 @@ class BasinMap(View[MapLab]):
 
     def job(self) -> Job:
         model, zoom = self.lab.model, self.lab.state["zoom_basins"]
+        variables = [model.variables[k] for k in self.lab.plane]
         spans = tuple(
             (max(0.0, zoom[2 * k]), min(MAX_START, zoom[2 * k + 1]))
             if zoom
             else (0.0, float(v.scale))
-            for k, v in enumerate(model.variables[:2])
+            for k, v in enumerate(variables)
         )
         if any(low >= high for low, high in spans):
             raise InputError("No start in view is a possible density. Reset the zoom.")
-        return Job(
-            compute_basins, model, spans, self.lab.start if len(model.variables) > 2 else None
-        )
+        start = self.lab.start if len(model.variables) > 2 else None
+        return Job(compute_basins, model, spans, start, tuple(v.name for v in variables))
 
     def look(self) -> Hashable:
         return self.lab.start
 
-    def draw(self, found: Basins, model: Map, spans: Spans, _: object) -> None:
-        chart, plane = self.chart, len(spans) > 1
+    def draw(self, found: Basins, model: Map, spans: Spans, _: object, pair: Keys) -> None:
+        chart, plane, places = self.chart, len(spans) > 1, model.plane(pair)
         x, y = spans if plane else (spans[0], (0.0, 1.0))
         chart.y_axis.visible = plane
         with chart.drawing(
-            f"{name_of(model.variables[0])} at the start",
-            f"{name_of(model.variables[1])} at the start" if plane else "",
+            f"{model.variables[places[0]].title} at the start",
+            f"{model.variables[places[-1]].title} at the start" if plane else "",
         ):
-            add_basins(chart, found, (*x, *y), self._colours.of(found.attractors))
-            start = self.lab.start
+            add_basins(chart, found, (*x, *y), self._colours.of(found.attractors), places)
+            start = [self.lab.start[k] for k in places]
             chart.dots(
                 "start",
                 start[0],
@@ -88,17 +90,17 @@ class BasinMap(View[MapLab]):
     def click(self, x: float, y: float) -> None:
         self.lab.start_at(x, y, width=self.chart.window[1] - self.chart.window[0])
 
-    def table(self, found: Basins, model: Map, spans: Spans, _: object) -> Table:
+    def table(self, found: Basins, model: Map, spans: Spans, _: object, pair: Keys) -> Table:
         fates = [f"{chr(65 + k)}: {name_of_attractor(a)}" for k, a in enumerate(found.attractors)]
         fates += ["underflowed", "escaped", "undecided"]
-        grids = zip(model.variables[:2], np.meshgrid(found.x, found.y), strict=False)
-        return {v.name: grid.ravel() for v, grid in grids} | {
+        grids = zip(pair, np.meshgrid(found.x, found.y), strict=False)
+        return {name: grid.ravel() for name, grid in grids} | {
             "fate": np.array(fates)[found.labels.ravel()]
         }
 
-    def code(self, found: Basins, model: Map, spans: Spans, start: object) -> str:
+    def code(self, found: Basins, model: Map, spans: Spans, start: object, pair: Keys) -> str:
         return (
-            f"found = basins({model!r}, window={spans}, cells={len(found.x)}, start={start})\n"
+            f"found = basins({model!r}, {spans}, {len(found.x)}, {start}, {pair})\n"
             "print([(a.kind, a.period, a.fraction) for a in found.attractors])"
         )
 
@@ -106,6 +108,7 @@ class BasinMap(View[MapLab]):
 class Attractors(BasinMap):
     key, title, size = "attractors", "Attractors", (5, 0)
     hint = "Shares are of the window"
+    controls = ()
 
     def build(self) -> list[Chart]:
         return []
@@ -116,7 +119,7 @@ class Attractors(BasinMap):
             for k, a in enumerate(found.attractors)
         ]
 
-    def draw(self, found: Basins, model: Map, spans: Spans, _: object) -> None:
+    def draw(self, found: Basins, model: Map, *_: object) -> None:
         self.rows = [["", "Share", "Exponent", "Resilience"]]
         for name, share, exponent, push in self._rows(found):
             self.rows.append(
@@ -154,5 +157,5 @@ class Attractors(BasinMap):
             lines.append(f"Undecided starts met no confirmed attractor in {LIMIT:,} generations.")
         self.note = "\n\n".join(lines)
 
-    def table(self, found: Basins, model: Map, spans: Spans, _: object) -> Table:
+    def table(self, found: Basins, model: Map, *_: object) -> Table:
         return by_column(("attractor", "share", "exponent", "resilience"), self._rows(found))

@@ -13,7 +13,6 @@ from app.plots.branches import add_branches
 from app.plots.chart import Chart
 from app.plots.charts import period_shades
 from app.plots.orbit_diagram import ROWS, OrbitPicture, add_orbits, shade
-from app.plots.phase_plane import name_of
 from app.shell.map_lab import words
 from app.shell.view import Table, by_column
 from models import Map, Regime, attractor_diagram
@@ -67,7 +66,7 @@ class Branches(SweepView):
         _: object,
     ) -> None:
         (picture, found), chart = result, self.chart
-        with chart.drawing(words(model.axes()[name]), name_of(model.variables[variable])):
+        with chart.drawing(words(model.axes()[name]), model.variables[variable].title):
             add_orbits(chart, picture, palette.SPECIES[variable], strength=0.55)
             add_branches(chart, found, variable)
             chart.mark(self.lab.model.value(name))
@@ -189,7 +188,7 @@ class ManyStarts(SweepView):
             (span[0] - gap, span[1] + gap, *found.heights),
             np.append(found.values - gap, span[1] + gap),
         )
-        with chart.drawing(words(model.axes()[name]), name_of(model.variables[variable])):
+        with chart.drawing(words(model.axes()[name]), model.variables[variable].title):
             chart.image("spread", found.shades, window, palette.fading(palette.INK))
             chart.key("No cycle, or a species lost", palette.INK, "band")
             cycles = np.where(

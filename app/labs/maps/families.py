@@ -8,7 +8,6 @@ from app.live.jobs import Job, Step, Steps
 from app.plots import palette
 from app.plots.axes import extent
 from app.plots.charts import add_curve, draw_periods
-from app.plots.phase_plane import name_of
 from app.shell.map_lab import MapLab, words
 from app.shell.view import Keys, Table, View
 from models import Map, orbit_diagram, stability_chart
@@ -124,7 +123,7 @@ class MeanDensities(View[MapLab]):
         model = family[0][1]
         k = self.lab.index()
         heights = [np.minimum(mean[:, k], 1e300) for mean in means.values()]
-        with self.chart.drawing(words(model.axes()[x[0]]), name_of(model.variables[k])):
+        with self.chart.drawing(words(model.axes()[x[0]]), model.variables[k].title):
             for label, y, colour in zip(means, heights, palette.ORDERED, strict=False):
                 self.chart.line(colour, np.linspace(*x[1], _VALUES), y, colour, label, width=1.6)
             self.chart.fit(x[1], extent(*heights, zero=True), exact=(True, False))

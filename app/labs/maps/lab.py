@@ -1,10 +1,14 @@
 """The maps lab's state and tabs."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from app.labs.maps.basins import Attractors, BasinMap
 from app.labs.maps.bifurcations import Branches, ManyStarts
 from app.labs.maps.charts import Regimes, SideBySide, Stability
+from app.labs.maps.counts import counts_of, declare_counts
 from app.labs.maps.families import Boundaries, MeanDensities, Periods
 from app.labs.maps.orbits import Orbits
 from app.labs.maps.runs import Blocks, Cobweb, DelayPlot, PhasePlane, TimeSeries, VerdictBanner
@@ -12,7 +16,9 @@ from app.labs.maps.stability import EquilibriumTable, Jury, Multipliers, Nullcli
 from app.shell.controls import Control
 from app.shell.lab import Fields, Tab, Values
 from app.shell.map_lab import MapLab, axis_choice
-from models import Map
+from app.shell.table_lab import Preview, TableLab
+from app.shell.uploads import READING
+from models import InputError, Map
 from models.core.parameters import Choice, Count, Flag, Quantity
 from models.maps import CATALOGUE
 
@@ -25,11 +31,15 @@ _DISPLAY = {
 }
 
 
-class MapsLab(MapLab):
+class MapsLab(MapLab, TableLab):
     key = "maps"
     question = "When does a population settle, cycle or turn chaotic?"
     catalogue = CATALOGUE
-    lasting = (*MapLab.lasting, "steps", "lag", *_DISPLAY)
+    lasting = (*MapLab.lasting, "steps", "lag", *_DISPLAY, "table", *READING, "col_time")
+    wanted = (
+        "Choose a table with a column of counts for each species, and perhaps one of times. The "
+        "counts are drawn over the model's run, each with a scale that you set."
+    )
     tabs = {
         "overview": Tab(
             "Overview", (VerdictBanner, TimeSeries, PhasePlane, Cobweb, Orbits, Blocks)
@@ -42,6 +52,7 @@ class MapsLab(MapLab):
         "charts": Tab("Two parameters", (VerdictBanner, Stability, Regimes, SideBySide)),
         "families": Tab("Families", (Boundaries, Periods, MeanDensities)),
         "basins": Tab("Basins", (BasinMap, Attractors)),
+        "counts": Tab("Your counts", (Preview, TimeSeries, PhasePlane)),
     }
 
     def declare_more(self, values: Values, model: Map) -> Fields:
@@ -62,11 +73,42 @@ class MapsLab(MapLab):
                     Quantity(default, bounds, f"Family {end}", axis.symbol, slider=axis.slider),
                 )
         yield from _DISPLAY.items()
+        if len(model.variables) > 2:
+            names = {v.name: v.label for v in model.variables}
+            yield "across", Choice(names, "Across")
+            yield "upward", Choice({k: v for k, v in names.items() if k != values["across"]}, "Up")
+        yield from declare_counts(self.uploads, values, model)
+
+    def derive(self) -> None:
+        super().derive()
+        self.counts = None
+        if table := self.uploads.table:
+            with contextlib.suppress(InputError):  # the preview says what is wrong
+                self.counts = counts_of(table, self.state.values, self.model)
+
+    def revise(self, changes: Values) -> tuple[Values, Values]:
+        """A scale that suits one column means nothing for another."""
+        kept, changes = super().revise(changes)
+        stale = {
+            key.replace("col_of_", "col_scale_", 1) for key in changes if key.startswith("col_of_")
+        }
+        return {key: value for key, value in kept.items() if key not in stale}, changes
+
+    def use(self) -> str:
+        assert self.uploads.table
+        counts = counts_of(self.uploads.table, self.state.values, self.model)
+        drawn = np.isfinite(counts.heights).sum()
+        return f"{drawn:,} counts are drawn, with the earliest at generation 0."
+
+    def welcome(self) -> None:
+        if self.counts:
+            self.change({"steps": int(min(max(10, np.ceil(self.counts.generations[-1])), 20_000))})
 
     def controls(self) -> Sequence[Control]:
         varied = self.state["over"] or self.state["up"]
         family = [f"from_{varied}", f"to_{varied}"] if self.state["tab"] == "families" else []
-        return [*super().controls(), *family]
+        counts = self.table_controls() if self.state["tab"] == "counts" else []
+        return [*counts, *super().controls(), *family]
 
     def folds(self) -> Mapping[str, Sequence[Control]]:
         folds = dict(super().folds())

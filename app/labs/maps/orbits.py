@@ -9,7 +9,6 @@ from app.plots import palette
 from app.plots.axes import Interval, Window, extent, rounded_out
 from app.plots.chart import Chart, Picture
 from app.plots.orbit_diagram import ROWS, OrbitPicture, add_orbits, draw_exponents, shade
-from app.plots.phase_plane import name_of
 from app.shell.controls import Control
 from app.shell.map_lab import MapLab, words
 from app.shell.view import Table, View
@@ -24,6 +23,8 @@ EXPORTED = 50
 
 def span_of(model: Map, name: str, zoom: Window | None) -> Interval:
     """The values to sweep: those in view that the parameter can take."""
+    if not name:
+        raise InputError("This needs a parameter to vary. Give one of the numbers a name.")
     axis, now = model.axes()[name], model.value(name)
     low, high = zoom[:2] if zoom else (min(axis.slider[0], now), max(axis.slider[1], now))
     low, high = max(low, axis.bounds[0]), min(high, axis.bounds[1])
@@ -128,7 +129,7 @@ class Orbits(SweepView):
         _: object,
     ) -> None:
         chart, now = self.chart, self.lab.model.value(name)
-        with chart.drawing("", name_of(model.variables[variable])):
+        with chart.drawing("", model.variables[variable].title):
             self.add_layers(picture, variable)
             chart.mark(now)
             chart.fit(span, picture.heights, exact=(True, True))

@@ -1,5 +1,6 @@
 """The views of one run from one start."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -10,9 +11,9 @@ from app.plots import palette
 from app.plots.blocks import draw_curve, draw_life_cycle
 from app.plots.chart import Chart
 from app.plots.cobweb import draw_cobweb
-from app.plots.phase_plane import draw_delay_plot, draw_phase_plane, name_of
+from app.plots.phase_plane import draw_delay_plot, draw_phase_plane
 from app.plots.time_series import draw_time_series
-from app.shell.map_lab import MapLab
+from app.shell.map_lab import PLANE, MapLab
 from app.shell.view import Keys, Table, View
 from models import Map, equilibria, trajectory, verdict
 from models.analysis.equilibria import Equilibrium
@@ -60,6 +61,10 @@ class RunView(View[MapLab]):
     def job(self) -> Job:
         return Job(compute_run, self.lab.model, self.lab.start, self.lab.state["steps"])
 
+    def look(self) -> Hashable:
+        counts = self.lab.counts and tuple(part.tobytes() for part in self.lab.counts)
+        return super().look(), tuple(self.lab.plane), counts
+
     def table(self, run: Run, model: Map, *_: object) -> Table:
         return state_table(model, run.shown.states[: run.shown.valid])
 
@@ -72,12 +77,14 @@ class TimeSeries(RunView):
     controls: Keys = ("log",)
 
     def draw(self, run: Run, model: Map, *_: object) -> None:
-        draw_time_series(self.chart, run.shown, model, self.lab.state["log"])
+        draw_time_series(self.chart, run.shown, model, self.lab.state["log"], self.lab.counts)
 
 
 class PhasePlane(RunView):
     key, title, size = "phase", "Phase plane", (5, 0.92)
     hint = "Click to set the start"
+    controls = PLANE
+    axes = ("model", "log", *PLANE)
 
     @classmethod
     def applies(cls, lab: MapLab) -> bool:
@@ -86,7 +93,14 @@ class PhasePlane(RunView):
     def draw(self, run: Run, model: Map, *_: object) -> None:
         path = run.shown.states[: min(run.shown.valid, 2000)]
         draw_phase_plane(
-            self.chart, path, once_round(run.late), run.equilibria, model, self.lab.state["log"]
+            self.chart,
+            path,
+            once_round(run.late),
+            run.equilibria,
+            model,
+            self.lab.state["log"],
+            self.lab.plane,
+            self.lab.counts,
         )
 
     def click(self, x: float, y: float) -> None:
@@ -182,9 +196,7 @@ class Blocks(View[MapLab]):
 
     def draw(self, curves: dict[str, tuple[Floats, Floats]], model: Map) -> None:
         for k, (name, curve) in enumerate(curves.items()):
-            draw_curve(
-                self._charts[k], curve, name_of(model.variables[k]), name, palette.SPECIES[k]
-            )
+            draw_curve(self._charts[k], curve, model.variables[k].title, name, palette.SPECIES[k])
         draw_life_cycle(self._charts[-1], model.life_cycle())
 
     def table(self, curves: dict[str, tuple[Floats, Floats]], model: Map) -> Table:

@@ -69,6 +69,8 @@ class Nullclines(PhasePlane):
             run.equilibria,
             model,
             self.lab.state["log"],
+            [0, 1],
+            self.lab.counts,
             run.nullclines,
         )
 

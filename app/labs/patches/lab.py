@@ -53,10 +53,6 @@ class PatchesLab(MapLab):
     def build(self, values: Values) -> Map:
         return TwoPatch(self.choose(values), values["migration"])
 
-    def derive(self) -> None:
-        super().derive()
-        self.chosen = self.choose(self.state.values)
-
     def about(self) -> About:
         return replace(super().about(), story=self.model.story, equations=self.model.equations)
 

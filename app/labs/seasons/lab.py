@@ -48,6 +48,7 @@ class SeasonsLab(MapLab):
     key = "seasons"
     question = "Does a consumer do best in step with its food?"
     catalogue = {"Seasonal": Seasonal, "Revilla": Revilla}
+    typing = False
     lasting = (*MapLab.lasting, *_SHOWN, *dict(declare_flow()))
     opening = {
         "tie_gamma_f": "half",

@@ -1,18 +1,13 @@
 // A card: a title, a legend, one or more plots, and words about the result.
 
 function card(spec, wire) {
-  const ask = (type) => () => {
-    menu.open = false
-    wire.send({type, key: spec.key})
-  }
+  const ask = (type) => () => wire.send({type, key: spec.key})
   const title = el("h2")
   const hint = el("span.hint")
   const controls = el(".inline")
   const unzoom = button(".quiet", "Reset zoom", ask("unzoom"))
-  const items = el(".items")
-  const menu = el("details.menu", {}, el("summary", {}, "⋯"), items)
-  menu.addEventListener("focusout", (event) => event.relatedTarget && !menu.contains(event.relatedTarget) && (menu.open = false))
-  menu.addEventListener("keydown", (event) => event.key === "Escape" && (menu.open = false))
+  const menu = dropdown("⋯")
+  const items = menu.lastChild
   const legend = el(".legend")
   const area = el(".pictures", {role: "img"})
   const headline = el("strong")
@@ -56,6 +51,7 @@ function card(spec, wire) {
       for (const [part, text] of [[title, spec.title], [hint, spec.hint], [headline, spec.headline], [note, spec.note], [problem, spec.problem]]) say(part, text)
       words.hidden = !spec.headline && !spec.note
       rows.hidden = !spec.rows.length
+      menu.hidden = !spec.exports
       unzoom.hidden = !spec.zoomed
       busy.hidden = spec.progress == null
       stopped.hidden = !spec.stopped

@@ -107,6 +107,6 @@ function buttons(spec, wire) {
 }
 
 function showControls(node, specs, wire) {
-  const makers = {slider, season, select, toggle, buttons}
+  const makers = {slider, season, text, file, select, toggle, buttons}
   keep(node, specs, (spec) => `${spec.type} ${spec.key}`, (spec) => makers[spec.type](spec, wire))
 }

@@ -52,3 +52,12 @@ function reveal(row, child) {
   const [outer, inner] = [row, child].map((node) => node.getBoundingClientRect())
   row.scrollLeft += inner.left - outer.left - (outer.width - inner.width) / 2
 }
+
+/** A menu that closes when an item is chosen, the focus leaves it, or Escape is pressed. */
+function dropdown(label, entries = []) {
+  const items = el(".items", {onclick: () => (menu.open = false)}, ...entries.map(([words, act]) => button("", words, act)))
+  const menu = el("details.menu", {}, el("summary", {}, label), items)
+  menu.addEventListener("focusout", (event) => event.relatedTarget && !menu.contains(event.relatedTarget) && (menu.open = false))
+  menu.addEventListener("keydown", (event) => event.key === "Escape" && (menu.open = false))
+  return menu
+}

@@ -49,47 +49,54 @@ function switchTheme() {
 export function render({model}) {
   const wire = connect(model)
   const part = Object.fromEntries(
-    ["brand", "chips", "tabs", "pickers", "equations", "controls", "folds", "grid"].map((name) => [name, el(`.${name}`)]),
+    ["brand", "chips", "tabs", "pickers", "equations", "beneath", "controls", "folds", "grid"].map((name) => [name, el(`.${name}`)]),
   )
   const more = el("select", {"aria-label": "More presets", onchange: () => more.value && wire.send({type: "preset", key: more.value})})
   const nav = el("nav", {"aria-label": "Labs"})
   const [question, story, source, problems] = [el("h1"), el("p.story"), el("p.source"), el("ul")]
   const dismiss = button(".quiet", "Dismiss", () => wire.send({type: "dismiss"}))
-  const notice = el(".notice", {role: "alert"}, el("", {}, el("strong", {}, "Part of this link could not be used."), problems), dismiss)
+  const notice = el(".notice", {role: "alert"}, el("", {}, el("strong", {}, "Something could not be used."), problems), dismiss)
   const lost = el(".notice.lost", {role: "alert", hidden: ""}, "The connection to the server was lost, so the pictures no longer follow the controls.", button("", "Reload this view", () => location.reload()))
   const toast = el(".toast", {role: "status", hidden: ""})
   const code = el("pre", {tabindex: 0})
   const copy = (text, near) => copyText(text, near).then(() => tell("Copied."), () => tell("The browser would not copy it."))
   const dialog = el("dialog", {"aria-label": "Python"}, el("h2", {}, "Recompute this in Python"), code,
     el(".buttons", {}, button(".primary", "Copy", () => copy(code.textContent, dialog)), button("", "Close", () => dialog.close())))
-  const tools = el(".tools", {},
+  const openScenario = (packed) => wire.send({type: "open", ...(scenario = packed)})
+  const scenarioPicker = filePicker(".json", openScenario)
+  const share = dropdown("Share", [
+    ["Save scenario", () => wire.send({type: "save"})],
+    ["Open scenario…", () => scenarioPicker.click()],
+  ])
+  const tools = el(".tools", {}, scenarioPicker, share,
     button(".quiet", "Copy link", () => copy(new URL(`?${panel.link}`, location.href).href, page)),
     button(".quiet", "◐", switchTheme, {"aria-label": "Switch between light and dark", title: "Light or dark"}))
   const page = el(".page", {hidden: ""},
     el("header.top", {}, part.brand, nav, tools), lost, notice,
     el("main", {},
       el(".intro", {}, question, el(".presets", {}, part.chips, more)),
-      el(".side", {}, el(".about", {}, part.pickers, story, part.equations), el(".dock", {}, part.controls, part.folds), source),
+      el(".side", {}, el(".about", {}, part.pickers, story, part.equations, part.beneath), el(".dock", {}, part.controls, part.folds), source),
       el(".stage", {}, part.tabs, part.grid)),
     dialog, toast)
   page.addEventListener("pointerdown", (event) => {
     for (const menu of page.querySelectorAll(".menu[open]")) menu.open = event.composedPath().includes(menu)
   })
 
-  let panel, cards = [], toastTimer, linkTimer, ticking, lastTick = 0
+  let lab, scenario, panel, cards = [], toastTimer, linkTimer, ticking, lastTick = 0
   function tell(text) {
     say(toast, text)
     clearTimeout(toastTimer)
     toastTimer = setTimeout(() => say(toast, ""), 2500)
   }
-  const markBusy = () => page.toggleAttribute("data-busy", !wire.idle() || cards.some((spec) => spec.working))
+  const markBusy = () => page.toggleAttribute("data-busy", !wire.idle() || Boolean(panel?.busy) || cards.some((spec) => spec.working))
   wire.onsend = markBusy
 
   function showFrame(frame) {
     const drawing = (tag, attributes, svg) => Object.assign(el(tag, attributes), {innerHTML: svg})
     fill(part.brand, frame.logo, (logo) => [drawing("span", {}, logo), el("b", {}, "Boombust")])
-    fill(nav, frame.labs, (labs) => labs.map(([key, title]) => el("a", {href: `?lab=${key}`, "aria-current": key === frame.lab && "page"}, title)))
+    fill(nav, frame.labs, (labs) => labs.map(([key, title, query]) => el("a", {href: `?${query}`, "aria-current": key === frame.lab && "page"}, title)))
     fill(part.equations, frame.equations, (all) => all.map(([latex, svg]) => drawing("", {role: "math", "aria-label": latex}, svg)))
+    lab = frame.lab
     say(question, frame.question)
     say(story, frame.story)
     say(source, frame.source)
@@ -120,6 +127,9 @@ export function render({model}) {
       for (const row of [part.tabs, nav]) reveal(row, row.querySelector('[aria-pressed="true"], [aria-current]'))
     }
     showControls(part.pickers, panel.pickers, wire)
+    showControls(part.beneath, panel.beneath, wire)
+    const kept = panel.missing && !part.resent && stash.get(`table-${lab}`)
+    if (kept?.name === panel.missing) (part.resent = true), wire.send({type: "upload", size: 0, remembered: true, ...kept})
     showControls(part.controls, panel.controls, wire)
     keep(part.folds, panel.folds.filter(([, specs]) => specs.length), ([title]) => title, fold)
     fill(problems, panel.notices, (notices) => notices.map((text) => el("li", {}, text)))
@@ -161,6 +171,8 @@ export function render({model}) {
     if (type === "show") return show(news)
     if (type === "told") return tell(text)
     if (type === "file") return download(new Blob([Uint8Array.from(atob(text), (c) => c.charCodeAt(0))]), name)
+    if (type === "remember") return stash.set(`table-${lab}`, {name, base64: news.base64})
+    if (type === "elsewhere") return stash.set("scenario", scenario), location.assign(`?lab=${text}`)
     if (type === "csv") return download(new Blob([text], {type: "text/csv"}), `${name}.csv`)
     if (type === "python") return say(code, text), dialog.showModal()
     const {spec, area} = part.grid.widgets.get(key)
@@ -171,5 +183,6 @@ export function render({model}) {
   model.on("msg:custom", receive)
   model.document.on_event("connection_lost", () => ((lost.hidden = false), page.classList.add("offline")))
   wire.send({type: "hello"})
+  if (stash.get("scenario")) openScenario(stash.get("scenario")), stash.set("scenario", null)
   return page
 }

@@ -1,0 +1,1 @@
+"""Maps from typed equations. The text becomes a tree and then numbers; it is never executed."""

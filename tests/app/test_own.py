@@ -1,0 +1,167 @@
+"""Typed equations, users' tables and scenarios, in the labs."""
+
+import base64
+import json
+from urllib.parse import urlencode
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from app.labs import open_lab
+from models import Beddington, read_table, trajectory
+from models.tables.uses import web_in
+from tests.app.driving import Driven
+from tests.reference import DATA
+
+COUNTS, WEB = ((DATA / name).read_bytes() for name in ("counts.csv", "web.csv"))
+WARMING = b"Jahr;Anomalie\n2003;0,4\n2002;0,1\n2001;-0,2\n2000;0\n"
+THREE = "x' = v x (1 - x); y' = model y + x; z' = z/2 + y\nv = 3.2 in [0, 4]; model = 0.3"
+
+
+def typed(text, **more):
+    return Driven(urlencode({"model": "typed", "equations": text, **more}))
+
+
+def scenario(visit):
+    visit.send("save", None)
+    return base64.b64decode([m for m in visit.sent if m["type"] == "file"][-1]["text"])
+
+
+@pytest.mark.parametrize("tab", open_lab({}).tabs)
+@pytest.mark.parametrize("text", [THREE, "x' = 3.7 x (1 - x)"], ids=["three", "no parameter"])
+def test_every_tab_takes_typed_equations(text, tab):
+    visit = typed(text, tab=tab)
+    for card in visit.cards.shown:
+        assert card.drawn or "parameter" in card.problem
+    assert Driven(visit.lab.link()).lab.state.values == visit.lab.state.values
+
+
+@pytest.mark.parametrize("lab", ["climate", "patches", "landscape"])
+def test_typed_equations_go_along_to_the_other_labs(lab):
+    edited = Driven("alpha=4").send("press", "edit")
+    (query,) = (q for key, _, q in json.loads(edited.parts["frame"])["labs"] if key == lab)
+    visit = Driven(query)
+    assert visit.lab.chosen.alpha == 4 and all(card.drawn for card in visit.cards.shown)
+    exec(visit.export("python", visit.cards.shown[0].view.key), {})
+
+
+def test_a_mistake_stays_beside_the_text_and_the_last_model_stays_too():
+    visit = Driven("model=typed").set(p_r=2.5, equations="N' = N exp(-aP)\nP' = N").set(p_a=4)
+    assert "Line 1, column 13" in visit.controls()["equations"]["problem"]
+    assert (visit.lab.model.r, visit.lab.model.a) == (2.5, 4)
+    visit.set(equations="N' = N exp(r - a N)\nr = 2 in [0, 4]\na = 5")
+    assert (visit.lab.model.r, visit.lab.model.a) == (2.5, 5) and not visit.lab.problems
+    assert visit.set(model="Ricker").set(model="typed").lab.model.a == 5
+
+
+def test_planes_and_basins_take_any_pair():
+    visit = typed(THREE, across="z", upward="x")
+    visit.view("phase").click(1.5, 0.25)
+    assert visit.lab.start == (0.25, 0.5, 1.5)
+    assert visit.set(tab="basins").export("csv", "basins").splitlines()[3] == "z,x,fate"
+
+
+def test_counts_lie_over_the_run_with_their_scales():
+    visit = Driven("tab=counts").give("upload", "pelts.csv", COUNTS).set(col_scale_P=0.002)
+    assert visit.lab.counts.generations.tolist() == list(range(12))
+    assert visit.lab.counts.heights[3] == approx([0.774, 0.704])
+    assert "Your counts" in [entry["label"] for entry in visit.view("phase").chart.legend]
+    visit.give("upload", "broken.csv", b"a,b\n1,2,3\n4,5\n").set(r=1)
+    assert "broken.csv: Line 2" in visit.controls()["table"]["problem"] and visit.lab.counts
+
+
+def test_a_link_waits_for_its_table_and_keeps_the_choices():
+    first = (
+        Driven("tab=counts")
+        .give("upload", "pelts.csv", COUNTS)
+        .set(col_of_H="none", col_scale_P=0.5)
+    )
+    again = Driven(first.lab.link())
+    assert "pelts.csv" in again.view("preview").headline and not again.lab.notices
+    assert again.give("upload", "pelts.csv", COUNTS).lab.state.values == first.lab.state.values
+
+
+def test_an_ambiguous_number_is_asked_about():
+    visit = Driven("tab=counts").give("upload", "n.csv", b"t;n\n1;1.200\n2;950\n")
+    assert "decimal mark" in visit.view("preview").note and visit.lab.counts is None
+    assert visit.set(table_decimal="comma", col_scale_H=1).lab.counts.heights[0, 0] == 1200
+
+
+def test_our_own_series_and_web_read_back():
+    visit = Driven("tab=counts")
+    visit.give("upload", "own.csv", visit.export("csv", "series").encode())
+    assert (visit.lab.counts.heights == visit.result("series").shown.states).all()
+    fishery = Driven("lab=fishery")
+    web = web_in(read_table(fishery.export("csv", "web").encode()))
+    order = np.argsort(list(map(int, web.names)))
+    assert (web.eats[order][:, order] == fishery.lab.web.eats).all()
+
+
+def test_a_series_drives_the_climate_lab():
+    visit = Driven("lab=climate&shape=observed")
+    assert "no series yet" in visit.cards.all["changing"].problem
+    visit.give("upload", "warming.csv", WARMING).set(size=1)
+    expected = trajectory(Beddington(), None, 3, {"epsilon": [0, -0.2, 0.1]}).states
+    assert (visit.result("changing").changing.states == expected).all()
+    for tab in visit.lab.tabs:
+        assert all(card.drawn for card in visit.set(tab=tab).cards.shown)
+
+
+def test_a_web_is_fished_and_its_fish_can_be_marked():
+    visit = Driven("lab=fishery&tab=own").give("upload", "sea.csv", WEB)
+    names = visit.lab.web.names
+    assert {names[k] for k in np.flatnonzero(visit.lab.web.fish)} == {"Herring", "Cod", "=Crab"}
+    assert "Lost in the burn-in" in visit.view("own_web").note
+    assert "'=Crab" in visit.export("csv", "own_web")
+    assert "Mark a fish" in visit.set(fish="none", tab="fishing").cards.all["stocks"].problem
+    visit.set(tab="own", marking=names.index("Copepod")).send("press", "mark_fish")
+    assert names[visit.set(tab="fishing").result("stocks").policy.target] == "Copepod"
+    assert len(visit.set(tab="own").send("press", "drop_table").lab.web) == 30
+
+
+@pytest.mark.parametrize(
+    ("query", "data", "changes"),
+    [
+        ("model=typed&tab=counts", COUNTS, {"p_r": 2.7, "col_of_N": "3"}),
+        ("lab=climate", WARMING, {"size": 0.5}),
+        ("lab=fishery", WEB, {"fish": "0,2", "esc_target": 0.6}),
+        (
+            "lab=landscape&size=8&generation=300&history="
+            + ",".join(f"{k}:0.{k % 4}" for k in range(1, 299)),
+            None,
+            {},
+        ),
+    ],
+    ids=["maps", "climate", "fishery", "landscape"],
+)
+def test_a_scenario_holds_the_whole_state(query, data, changes):
+    visit = Driven(query)
+    (visit.give("upload", "mine.csv", data) if data else visit).set(**changes)
+    opened = Driven(f"lab={visit.lab.key}").give("open", "s.json", scenario(visit))
+    assert opened.lab.state.values == visit.lab.state.values and not opened.lab.notices
+    assert scenario(opened) == scenario(visit)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_version_1_scenario_opens_whole(encoding):
+    text = (DATA / "scenario-v1.json").read_text("utf-8")
+    lab = Driven().give("open", "s.json", text.encode(encoding)).lab
+    assert not lab.notices and lab.counts.heights[3, 1] == approx(0.704)
+    settings = json.loads(text)["settings"]
+    assert all(lab.state.texts()[key] == settings[key] for key in settings.keys() - {"v", "lab"})
+
+
+@pytest.mark.parametrize(
+    ("data", "says"),
+    [
+        (COUNTS, "not a Boombust scenario"),
+        (b"[" * 100_000, "not a Boombust scenario"),
+        (b'{"format": "boombust-scenario", "version": 2}', "Update Boombust"),
+        (b'{"format": "boombust-scenario", "version": 1, "settings": {"r": 1}}', "damaged"),
+    ],
+    ids=range(4),
+)
+def test_a_bad_scenario_changes_nothing(data, says):
+    lab = Driven("r=1.5").give("open", "s.json", data).lab
+    assert says in lab.notices[0] and lab.model.r == 1.5

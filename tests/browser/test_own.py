@@ -1,0 +1,56 @@
+from playwright.sync_api import expect
+
+from app.plots.food_web import positions
+from models import read_table
+from models.tables.uses import web_in
+from tests.reference import DATA
+
+
+def test_equations_are_edited_and_a_mistake_keeps_the_text(visit):
+    user = visit("")
+    built_in = user.drawn("series", "y")
+    area = user.press("Edit these equations").control("equations", "textarea")
+    assert user.drawn("series", "y") == built_in
+    area.fill("N' = N exp(r - aN) # <img src=x>")
+    expect(user.control("equations", ".problem")).to_contain_text("Did you mean a N?")
+    user.drag("p_r", 0.8)
+    expect(area).to_have_value("N' = N exp(r - aN) # <img src=x>")
+    area.fill("N' = N exp(r - a N)")
+    expect(user.card("verdict")).to_contain_text("Stable equilibrium")
+    expect(user.control("equations", ".problem")).to_be_hidden()
+    user.link()
+    user.page.reload()
+    expect(user.settle().control("equations", "textarea")).to_have_value("N' = N exp(r - a N)")
+
+
+def test_a_table_survives_a_reload_and_travels_in_a_scenario(visit, tmp_path):
+    user = visit("tab=counts").upload("table", DATA / "counts.csv")
+    expect(user.card("preview")).to_contain_text("12 rows and 3 columns")
+    counts = user.type("col_scale_P", "0.01").drawn("series", "y", -1)
+    assert counts[0] == 0.4 and user.link()["table"] == "counts.csv"
+    user.page.reload()
+    expect(user.card("preview")).to_contain_text("12 rows")
+    assert user.settle().drawn("series", "y", -1) == counts
+    with user.page.expect_download() as download:
+        user.share("Save scenario")
+    other = visit("lab=habitat")
+    with other.page.expect_file_chooser() as chooser:
+        other.share("Open scenario…")
+    chooser.value.set_files(download.value.path())
+    expect(other.card("preview")).to_contain_text("12 rows", timeout=60_000)
+    assert other.settle().drawn("series", "y", -1) == counts
+    (tmp_path / "huge.csv").write_bytes(b"1\n" * 15_000_000)
+    expect(
+        other.upload("table", tmp_path / "huge.csv").control("table", ".problem")
+    ).to_contain_text("30.0 MB")
+
+
+def test_names_in_a_web_stay_text_and_a_click_marks_a_fish(visit):
+    user = visit("lab=fishery&tab=own").upload("table", DATA / "web.csv")
+    web = web_in(read_table(DATA / "web.csv"))
+    snail = web.names.index("<b>Snail</b>")
+    assert str(snail) in user.click("own_web", *positions(web)[snail]).link()["fish"].split(",")
+    x, y = user.pixel("own_web", *positions(web)[snail])
+    user.page.mouse.move(x + 1, y + 1, steps=3)
+    expect(user.page.locator(".bk-tooltip-row-value").first).to_have_text("<b>Snail</b>")
+    assert user.page.locator("main b").count() == 0
