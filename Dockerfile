@@ -1,16 +1,27 @@
-FROM python:3.12-slim
-
-ENV BOOMBUST_CACHE=/var/cache/boombust PYTHONUNBUFFERED=1
+FROM python:3.12-slim AS build
 
 COPY . /src
-RUN pip install --no-cache-dir /src \
-    && useradd --create-home --uid 1000 boombust \
-    && install -d -o boombust "$BOOMBUST_CACHE"
+RUN python -m venv /opt/boombust \
+    && /opt/boombust/bin/pip wheel --no-cache-dir --no-deps --wheel-dir /src/dist /src \
+    && /opt/boombust/bin/pip install --no-cache-dir /src/dist/*.whl
+
+FROM python:3.12-slim
+
+# Everything that is written at run time goes to the cache, so the rest can be read-only.
+ENV PATH=/opt/boombust/bin:$PATH \
+    BOOMBUST_CACHE=/var/cache/boombust \
+    HOME=/var/cache/boombust \
+    TMPDIR=/var/cache/boombust \
+    PYTHONUNBUFFERED=1
+
+COPY --from=build /opt/boombust /opt/boombust
+RUN install -d -o 1000 "$BOOMBUST_CACHE"
 
 USER 1000
-WORKDIR /home/boombust
 # Compile now, so that the first visitor does not wait.
 RUN python -m app.live.warming
+VOLUME /var/cache/boombust
 
 EXPOSE 5006
-CMD ["boombust", "--address", "0.0.0.0", "--port", "5006"]
+HEALTHCHECK --start-period=30s CMD ["boombust", "health"]
+CMD ["boombust"]

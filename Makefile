@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 5006
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench screenshots
 
 run: .venv/.run
 	$(BIN)/panel serve app --port $(PORT) --show
@@ -18,6 +18,9 @@ lint: .venv/.test
 # ONLY=orbits runs one part.
 bench: .venv/.bench
 	$(BIN)/python -m tests.bench $(ONLY)
+
+screenshots: .venv/.test
+	$(BIN)/python -m tests.browser.screenshots
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Boombust needs Python 3.11 or later. Try: make PYTHON=python3.11")'

@@ -1,45 +1,100 @@
-"""The `boombust` command."""
+"""The `boombust` command. What is slow to import waits until the options have been checked."""
 
 import argparse
+import os
 import sys
+import urllib.request
 from collections.abc import Sequence
 from pathlib import Path
 
 from app.studies import options as study_options
 
+#: Each option's default, unless BOOMBUST_ and its name in capitals is set, and its help.
+_OPTIONS = {
+    "port": ("5006", "the port to listen on"),
+    "host": ("", "the public host names, with commas, and with the port unless it is 80 or 443"),
+    "prefix": ("", "a path in front of every address, such as /boombust"),
+    "processes": ("1", "how many server processes to run"),
+    "lessons": ("", "a folder of your own lessons"),
+}
 
-def main(arguments: Sequence[str] | None = None) -> None:
-    """Serve the dashboard from any folder, or run a study."""
-    arguments = sys.argv[1:] if arguments is None else arguments
-    if list(arguments[:1]) == ["study"]:
-        options = study_options.parser().parse_args(arguments[1:])
-        from app.studies.command import run  # after the checks, since it is slow to import
 
-        return run(options)
-    parser = argparse.ArgumentParser(
+def _serving(arguments: Sequence[str]) -> tuple[argparse.Namespace, list[str]]:
+    parser = study_options.Parser(
         prog="boombust",
-        description="Serve the Boombust dashboard. For ensembles, see `boombust study --help`.",
+        description="Serve the Boombust dashboard. The other commands are `boombust study`, "
+        "`boombust lessons [FOLDER]` and `boombust health`.",
         epilog="Other options go to `panel serve`, such as --address or --allow-websocket-origin.",
         allow_abbrev=False,
     )
-    parser.add_argument(
-        "--port", type=int, default=5006, help="the port to listen on (default 5006)"
-    )
+    for name, (default, words) in _OPTIONS.items():
+        variable = f"BOOMBUST_{name.upper()}"
+        parser.add_argument(
+            f"--{name}",
+            default=os.environ.get(variable) or default,
+            help=f"{words}; or set {variable}",
+        )
     parser.add_argument("--show", action="store_true", help="open the dashboard in a browser")
     known, others = parser.parse_known_args(arguments)
-    if not 0 <= known.port <= 65535:
-        parser.error(f"--port {known.port} is out of range. Use a number from 0 to 65535.")
+    for name, most in (("port", 65535), ("processes", 256)):
+        if not ((text := getattr(known, name)).isdecimal() and int(text) <= most):
+            parser.error(f"{name} {text!r} is out of range. Use a whole number up to {most}")
+    if "/" in known.host:
+        parser.error(f"host {known.host!r} is not a host name. Leave out https:// and any path")
+    if known.lessons and not Path(known.lessons).is_dir():
+        parser.error(f"lessons {known.lessons!r} is not a folder. Give one with Markdown files")
+    known.prefix = f"/{known.prefix.strip('/')}".rstrip("/")
+    return known, others
 
-    from panel.command import main as panel  # after the checks, since it is slow to import
 
-    show = ["--show"] if known.show else []
+def _serve(known: argparse.Namespace, others: list[str]) -> None:
+    from panel.command import main as panel
+
+    if known.lessons:
+        os.environ["BOOMBUST_LESSONS"] = str(Path(known.lessons).resolve())
+    hosts = [host.strip() for host in known.host.split(",") if host.strip()]
     sys.argv = [
-        "panel",
-        "serve",
-        str(Path(__file__).parent),
-        "--port",
-        str(known.port),
-        *show,
+        *("panel", "serve", str(Path(__file__).parent), "--liveness"),
+        *("--port", known.port, "--prefix", known.prefix, "--num-procs", known.processes),
+        # A closed tab's memory is freed within these milliseconds.
+        *("--unused-session-lifetime", "10000", "--check-unused-sessions", "3000"),
+        *(word for host in hosts for word in ("--allow-websocket-origin", host)),
+        *["--show"] * known.show,
         *others,
     ]
     panel()
+
+
+def _health(known: argparse.Namespace) -> None:
+    """Ask the server on this machine whether it is alive. That builds no page."""
+    address = f"http://127.0.0.1:{known.port}{known.prefix}/liveness"
+    try:
+        urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+            address, timeout=5
+        ).close()
+    except OSError as error:
+        sys.exit(f"boombust health: {address} does not answer ({error}).")
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Serve the dashboard from any folder, run a study, or check lessons or a server."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    command, rest = "".join(arguments[:1]), arguments[1:]
+    if command == "study":
+        options = study_options.parser().parse_args(rest)
+        from app.studies.command import run
+
+        run(options)
+    elif command == "lessons":
+        parser = study_options.Parser(
+            prog="boombust lessons", description="Check lessons against the models."
+        )
+        parser.add_argument("folder", nargs="?", help="by default, all that would be served")
+        folder = parser.parse_args(rest).folder
+        from app.lessons.checking import check
+
+        check(folder)
+    elif command == "health":
+        _health(_serving(rest)[0])
+    else:
+        _serve(*_serving(arguments))

@@ -12,12 +12,18 @@ from bokeh.document.events import DocumentPatchedEvent
 from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
 
+from app.live.workers import Budget
+
 
 class SessionLoop:
     """A `Loop` for one Bokeh session."""
 
     def __init__(self, document: Any) -> None:
         self._document = document
+        self.budget = Budget()
+        #: Called once the browser has gone, well before Bokeh destroys the session.
+        self.on_leave: Callable[[], None] = lambda: None
+        self._met = False
         self._context = document.session_context
         self._loop: IOLoop = self._context.server_context.application_context.io_loop
 
@@ -27,7 +33,12 @@ class SessionLoop:
     async def _locked(self, callback: Callable[[], None]) -> None:
         if (session := self._context.session) is None:
             self.soon(callback, 0.01)  # the page is still being built
-        elif not session.destroyed:
+        elif session.destroyed:
+            return
+        elif self._met and not session.connection_count:
+            self.on_leave()
+        else:
+            self._met |= session.connection_count > 0
             await session.with_document_locked(self._together, session, callback)
 
     def _together(self, session: Any, callback: Callable[[], None]) -> None:

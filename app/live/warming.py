@@ -1,5 +1,7 @@
 """Compiles or loads the kernels before a visitor needs them."""
 
+import gc
+import sys
 import threading
 
 import numpy as np
@@ -40,6 +42,9 @@ def warm_everything() -> None:
 
 def warm_up() -> None:
     """Start on the opening page's kernels, in the background so that the server answers at once."""
+    # A worker that runs Python holds the event loop up for this long at a time.
+    sys.setswitchinterval(0.001)
+    gc.freeze()  # what is imported stays, so collections need not look through it again
     threading.Thread(target=warm_opening_page, name="boombust-warming", daemon=True).start()
 
 

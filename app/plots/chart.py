@@ -4,83 +4,17 @@ A picture names its layers each time it draws. A layer's renderer is made on fir
 are sent only when they changed, and it is hidden when a drawing leaves it out.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-import bokeh.models
 import numpy as np
-from bokeh import events
 from bokeh.core.properties import value
-from bokeh.core.validation import silence
-from bokeh.core.validation.warnings import MISSING_RENDERERS
 from numpy.typing import ArrayLike, NDArray
 
 from app.plots import palette
-from app.plots.axes import Interval, Window, steady, tick_labels
-
-# Bokeh's stubs refuse much that its models accept.
-bk: Any = bokeh.models
-
-FONT = "system-ui, sans-serif"
-_TEXT: dict[str, Any] = {
-    "axis_label_text_font": FONT,
-    "axis_label_text_font_style": "normal",
-    "axis_label_text_font_size": "12px",
-    "axis_label_standoff": 3,
-    "major_label_text_font": FONT,
-    "major_label_text_font_size": "11px",
-    "major_tick_in": 0,
-    "major_tick_out": 4,
-    "minor_tick_line_color": None,
-}
-
-
-def restyle(figure: Any) -> Any:
-    """Give a figure that HoloViews made the look of a `Chart`."""
-    for axis in figure.axis:
-        axis.update(**_TEXT)
-    figure.update(
-        outline_line_color=None,
-        sizing_mode="stretch_both",
-        title=None,
-        min_border_top=6,
-        output_backend="canvas",
-    )
-    return figure
-
-
-# A chart has no renderers until its first result arrives.
-silence(MISSING_RENDERERS)
-
-
-class Picture:
-    """What a card needs of anything that it shows."""
-
-    figure: Any
-    #: Its share of the card, beside or above the card's other pictures.
-    weight: float = 1.0
-    square = False
-    legend: Sequence[dict[str, Any]] = ()
-    #: The window that the user zoomed to.
-    zoom: Window | None = None
-
-    def on_click(self, callback: Callable[[float, float], None]) -> None:
-        self.figure.on_event(events.Tap, lambda event: callback(event.x, event.y))
-
-    def on_zoom(self, callback: Callable[[Window], None]) -> None:
-        self.figure.on_event(events.RangesUpdate, lambda e: callback((e.x0, e.x1, e.y0, e.y1)))
-
-    def on_stroke(self, callback: Callable[[str, float, float], None]) -> None:
-        """Report a drag as "panstart", any number of "pan", and "panend"."""
-        for kind in (events.PanStart, events.Pan, events.PanEnd):
-            self.figure.on_event(kind, lambda e: callback(e.event_name, e.x, e.y))
-
-    def clear(self) -> None:
-        """Show nothing until the next drawing."""
-
-    def refit(self) -> None:
-        """Forget the ranges, because the axes now mean something else."""
+from app.plots.axes import Interval, Window, extent, steady, tick_labels
+from app.plots.picture import AXIS_TEXT, FONT, Picture, bk
 
 
 class Chart(Picture):
@@ -98,7 +32,9 @@ class Chart(Picture):
         self.weight, self.square = weight, square
         self.x_axis, self.y_axis = (
             bk.LinearAxis(
-                formatter=tick_labels(False), ticker=bk.BasicTicker(desired_num_ticks=n), **_TEXT
+                formatter=tick_labels(False),
+                ticker=bk.BasicTicker(desired_num_ticks=n),
+                **AXIS_TEXT,
             )
             for n in (6, 4)
         )
@@ -129,6 +65,10 @@ class Chart(Picture):
         self._legend: list[dict[str, Any]] = []
         self._log = (False, False)
         self._marker: Any = None
+        #: The pinned layers, as arguments for `layer`, and the ranges that they need.
+        self._pinned: list[tuple[Any, dict[str, Any], dict[str, Any]]] = []
+        self._needed: list[Interval] = []
+        self._pinned_needs: list[Interval] = []
         self._fitted: list[Interval | None] = [None, None]
 
     @contextmanager
@@ -142,7 +82,11 @@ class Chart(Picture):
             if was != now:
                 axis.formatter = tick_labels(now)
         self._log = log
+        for k, (glyph, data, style) in enumerate(self._pinned):
+            self.layer(f"pinned {glyph.__name__} {k}", glyph, data, **style)
         yield
+        if self._pinned:
+            self.key("Pinned", f"{palette.INK}66", "solid")
         for renderer in self._layers.values():
             renderer.visible = renderer in self._drawn
         if [r for r in self.figure.renderers if r.visible] != self._drawn:
@@ -156,11 +100,27 @@ class Chart(Picture):
             pass
 
     def refit(self) -> None:
-        self._fitted = [None, None]
+        self._fitted, self._pinned = [None, None], []
+
+    def pin(self, on: bool) -> None:
+        self._pinned, self._pinned_needs = [], self._needed
+        for name, renderer in self._layers.items() if on else ():
+            glyph, data = type(renderer.glyph), dict(renderer.data_source.data)
+            curve = glyph is bk.Line or (glyph is bk.Scatter and len(data["x"]) > 1)
+            if curve and renderer.visible and not name.startswith("pinned"):
+                faint = {"line_alpha": 0.3} | ({"fill_alpha": 0.2} if glyph is bk.Scatter else {})
+                self._pinned.append((glyph, data, self._styles[name] | faint))
+
+    def magnify(self, factor: float) -> None:
+        super().magnify(factor)
+        self.figure.min_border_left = round(62 * factor)
 
     def fit(self, x: Interval, y: Interval, exact: tuple[bool, bool] = (False, False)) -> None:
         """Show these ranges, rounded out unless `exact`, or else the window that the user chose."""
+        self._needed = [x, y]
         for k, (needed, span) in enumerate(((x, self.figure.x_range), (y, self.figure.y_range))):
+            if self._pinned and not exact[k]:
+                needed = extent(needed, self._pinned_needs[k])
             fitted = self._fitted[k] = needed if exact[k] else steady(self._fitted[k], needed)
             start, end = self.zoom[2 * k : 2 * k + 2] if self.zoom else fitted
             span.update(start=start, end=end)

@@ -7,8 +7,8 @@ import holoviews as hv
 
 from app.plots import palette
 from app.plots.axes import Interval
-from app.plots.chart import Picture, bk, restyle
 from app.plots.ensembles import Figure
+from app.plots.picture import Picture, bk, restyle
 
 hv.renderer("bokeh")
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from app.live.jobs import FAILED, Job, Latest, Loop, Report
+from app.live.jobs import Job
+from app.live.runner import FAILED, Latest, Loop, Report
 from app.plots.chart import Chart
 from app.shell.controls import describe
 from app.shell.lab import Lab
@@ -66,6 +67,23 @@ class Cards:
         self.shown: list[Card] = []
         self._runners: dict[Hashable, Latest] = {}
         self._watching = False
+        self._magnified = 1.0
+        #: The parameters of the pinned curves.
+        self.pinned = ""
+
+    def pin(self) -> None:
+        """Pin the open tab's curves, or let go of all that are pinned."""
+        self.pinned = "" if self.pinned else self._lab.label()
+        for card in self.all.values():
+            for picture in card.view.pictures:
+                picture.pin(bool(self.pinned) and card in self.shown and not card.behind)
+            card.look = None  # so that it is drawn again
+        self.refresh()
+
+    def magnify(self, factor: float) -> None:
+        self._magnified = factor
+        for picture in (picture for card in self.all.values() for picture in card.view.pictures):
+            picture.magnify(factor)
 
     def refresh(self) -> None:
         """Bring the views up to date with the lab's state."""
@@ -115,6 +133,7 @@ class Cards:
             for picture in view.pictures:
                 picture.on_click(partial(self._later, view.click))
                 picture.on_zoom(partial(self._later, view.zoomed, picture))
+                picture.magnify(self._magnified)
                 if view.paintable:
                     picture.on_stroke(partial(self._later, view.stroke))
             self.all[kind.key] = Card(view)

@@ -6,9 +6,9 @@ from collections.abc import Hashable
 from typing import Any, ClassVar
 
 from app.live.jobs import Job, Step, Steps
-from app.plots.chart import Picture
 from app.plots.ensembles import Figure
 from app.plots.holo import StudyPicture
+from app.plots.picture import Picture
 from app.shell.page import ASSETS
 from app.shell.view import L, Table, View
 from models.core.parameters import Choice

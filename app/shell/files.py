@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from app.labs import TITLES
-from app.live.jobs import Job, Latest, Loop, Report
+from app.live.jobs import Job
+from app.live.runner import Latest, Loop, Report
 from app.shell import scenarios
 from app.shell.lab import Lab
 from app.shell.table_lab import TableLab
@@ -74,6 +75,8 @@ class Files:
 
     def save_scenario(self) -> None:
         lab = self._lab
+        if lab.key not in TITLES:
+            raise InputError("This page has no settings to save. Open a lab first.")
         query = {"v": "1", "lab": lab.key} | {
             k: text for k, text in lab.state.texts().items() if text
         }
@@ -83,13 +86,9 @@ class Files:
 
     def open_scenario(self, message: Mapping[str, Any]) -> None:
         lab = self._lab
-        try:
-            scenarios.check_length(int(message["size"]))
-            query, upload = scenarios.read(base64.b64decode(message["base64"]))
-            key = check_choice("lab", query.get("lab"), TITLES)
-        except InputError as error:
-            lab.notices = [str(error)]
-            return
+        scenarios.check_length(int(message["size"]))
+        query, upload = scenarios.read(base64.b64decode(message["base64"]))
+        key = check_choice("lab", query.get("lab"), TITLES)
         if key != lab.key:  # the browser goes to that lab, and sends the file again
             self._send({"type": "elsewhere", "text": key})
             return

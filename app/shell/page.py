@@ -11,7 +11,19 @@ from panel.custom import JSComponent
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
 THEME = (ASSETS / "theme.css").read_text(encoding="utf-8")
 LOGO = (ASSETS / "logo.svg").read_text(encoding="utf-8").strip()
-_SCRIPTS = ("dom", "controls", "calendar", "files", "plots", "export", "cards", "page")
+_SCRIPTS = (
+    "dom",
+    "wire",
+    "lessons",
+    "sharing",
+    "controls",
+    "calendar",
+    "files",
+    "plots",
+    "export",
+    "cards",
+    "page",
+)
 
 
 class Dashboard(JSComponent):

@@ -4,8 +4,9 @@ import contextlib
 from collections.abc import Hashable, Mapping, Sequence
 from typing import ClassVar
 
-from app.live.jobs import Job, Report
-from app.plots.chart import Picture
+from app.live.jobs import Job
+from app.live.runner import Report
+from app.plots.picture import Picture
 from app.shell.controls import Button, Control
 from app.shell.lab import Lab
 from app.shell.state import Typed

@@ -2,6 +2,7 @@
 
 import functools
 import re
+import threading
 
 import ziamath
 
@@ -9,8 +10,17 @@ ziamath.config.svg2 = False
 ziamath.config.precision = 2
 
 
-@functools.lru_cache(maxsize=512)
+_one_at_a_time = threading.Lock()  # ziamath's fonts are shared
+
+
+@functools.lru_cache(maxsize=128)
 def typeset(latex: str) -> str:
     """An <svg> of paths alone, in the colour of the text around it."""
     spelled = re.sub(r"'+", lambda primes: "^{" + r"\prime" * len(primes[0]) + "}", latex)
-    return str(ziamath.Latex(spelled, size=17).svg()).replace('"black"', '"currentColor"')
+    with _one_at_a_time:
+        return str(ziamath.Latex(spelled, size=17).svg()).replace('"black"', '"currentColor"')
+
+
+def typeset_all(equations: tuple[str, ...]) -> list[tuple[str, str]]:
+    """Each with its drawing. A long typed equation takes seconds, so this runs as a job."""
+    return [(latex, typeset(latex)) for latex in equations]

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 from numpy.typing import ArrayLike
 
 from app.live.jobs import Job
-from app.plots.chart import Chart, Picture
+from app.plots.chart import Chart
+from app.plots.picture import Picture
 from app.shell.controls import Control
 
 if TYPE_CHECKING:

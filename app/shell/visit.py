@@ -1,25 +1,32 @@
 """One visitor: joins a lab to a page, and answers what the browser sends."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import panel as pn
 
-from app.labs import TITLES, address, open_lab
-from app.live.jobs import Loop
+from app.labs import TITLES, address
+from app.lessons.library import glossary
+from app.lessons.overview import Overview
+from app.live.jobs import Job
+from app.live.runner import Latest, Loop, Report
 from app.live.session_loop import SessionLoop
 from app.shell.cards import Card, Cards
 from app.shell.controls import Button, describe
 from app.shell.export import as_csv, as_script
 from app.shell.files import Files
 from app.shell.page import LOGO, THEME, Dashboard
+from app.shell.stage import Stage, qr_code
 from app.shell.state import Typed
 from app.shell.table_lab import TableLab
-from app.shell.typeset import typeset
+from app.shell.typeset import typeset_all
 from models import InputError
 
+PAGES = TITLES | {Overview.key: "Lessons"}
+#: How much larger type is in projector mode. The style sheet has the same figure.
+PROJECTED = 1.375
 _json = partial(json.dumps, separators=(",", ":"), ensure_ascii=False)
 
 
@@ -31,10 +38,15 @@ class Visit:
         #: What the browser shows, as JSON by part. It is sent only once the browser says hello.
         self.parts: dict[str, str] = {}
         self._greeted = self._answering = False
-        self.lab = open_lab(query)
+        self.stage = Stage(query, loop, self._publish)
+        self.lab = self.stage.lab
         self.page = Dashboard(sizing_mode="stretch_width", margin=0)
         self.cards = Cards(self.lab, loop, self._publish_cards)
         self.files = Files(self.lab, loop, self.send_to_page)
+        self._typesetting = Latest(loop, self._typeset)
+        self._latex: Sequence[str] = ()
+        self._equations: list[tuple[str, str]] = []
+        self._magnify()
         self.lab.on_change = self._refresh
         self.page.on_msg(lambda event: loop.soon(partial(self.receive, event.data)))
         self._refresh()
@@ -44,6 +56,8 @@ class Visit:
         self._answering = True  # one answer at the end, however many changes come of this
         try:
             self._act(message)
+        except InputError as error:
+            self.lab.notices = [str(error)]
         finally:
             self._answered, self._answering = int(message.get("number", 0)), False
             self._publish()
@@ -52,15 +66,13 @@ class Visit:
         lab, kind, key = self.lab, message.get("type"), str(message.get("key"))
         if kind == "hello":
             self._greeted, self.parts = True, {}
+            self.send_to_page({"type": "glossary", "entries": glossary()})
         elif kind == "set" and key in lab.state.fields:
             lab.attempt({key: Typed(message.get("text"))})
         elif kind == "preset" and key in lab.presets():
             lab.attempt(lab.presets()[key])
         elif kind == "press" and key in self._actions():
-            try:
-                getattr(lab, key)()
-            except InputError as error:
-                lab.notices = [str(error)]
+            getattr(lab, key)()
         elif kind == "tick" and not any(card.working for card in self.cards.shown):
             lab.tick()
         elif kind == "upload":
@@ -69,10 +81,30 @@ class Visit:
             self.files.save_scenario()
         elif kind == "open":
             self.files.open_scenario(message)
+        elif kind == "lesson" and key == "close":
+            self.stage.guide = None
+        elif kind == "lesson" and self.stage.guide:
+            self.stage.guide.act(key, str(message.get("text")))
+        elif kind == "pin":
+            self.cards.pin()
+        elif kind == "projector":
+            self.stage.modes["projector"] ^= True
+            self._magnify()
+        elif kind == "qr":
+            self.send_to_page({"type": "qr", "text": qr_code(str(message.get("text")))})
         elif kind == "dismiss":
             lab.notices = []
         elif key in self.cards.all:
             self._card_action(str(kind), self.cards.all[key])
+
+    def _magnify(self) -> None:
+        self.cards.magnify(PROJECTED if self.stage.modes["projector"] else 1)
+
+    @property
+    def busy(self) -> bool:
+        """Whether work is under way that belongs to no card."""
+        guide = self.stage.guide
+        return self.files.busy or not self._typesetting.idle or bool(guide and guide.busy)
 
     def _actions(self) -> set[str]:
         groups = [
@@ -128,7 +160,14 @@ class Visit:
             "text": text,
         }
 
+    def _typeset(self, report: Report) -> None:
+        self._equations = report.result or []
+        self._publish()
+
     def _refresh(self) -> None:
+        if (latex := tuple(self.lab.about().equations)) != self._latex:
+            self._latex = latex
+            self._typesetting.submit(Job(typeset_all, latex))
         self.files.refresh()
         self.cards.refresh()
         self._publish()
@@ -137,33 +176,37 @@ class Visit:
         if self._answering:
             return
         lab = self.lab
-        about = lab.about()
+        about, guide = lab.about(), self.stage.guide
         controls = partial(describe, state=lab.state, problems=lab.problems)
         frame = {
-            "labs": [[key, title, address(key, lab.carried())] for key, title in TITLES.items()],
+            "labs": [[key, title, address(key, lab.carried())] for key, title in PAGES.items()],
+            "lasting": self.stage.lasting(),
+            "gallery": lab.gallery if isinstance(lab, Overview) else None,
             "lab": lab.key,
             "logo": LOGO,
             "question": lab.question,
             "story": about.story,
             "source": about.source,
-            "equations": [[latex, typeset(latex)] for latex in about.equations],
+            "equations": self._equations,
         }
         panel = {
             "answered": self._answered,
-            "link": lab.link(),
+            "link": self.stage.link(),
+            "modes": self.stage.modes,
+            "pinned": self.cards.pinned,
             "notices": lab.notices,
             "tab": lab.state["tab"],
             "tabs": [[key, tab.title] for key, tab in lab.tabs.items()],
             "presets": [[name, lab.is_at(values)] for name, values in lab.presets().items()],
             "pickers": controls(about.pickers),
             "beneath": controls(about.beneath),
-            "busy": self.files.busy,
+            "busy": self.busy,
             "missing": lab.missing if isinstance(lab, TableLab) else "",
             "controls": controls(lab.controls()),
             "folds": [[title, controls(keys)] for title, keys in lab.folds().items()],
             "interval": lab.frame_interval(),
         }
-        self._publish_cards(frame=frame, panel=panel)
+        self._publish_cards(frame=frame, panel=panel, lesson=guide and guide.describe())
 
     def _publish_cards(self, **parts: object) -> None:
         if self._answering:
@@ -187,7 +230,9 @@ def serve() -> None:
     query = {
         key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()
     }
-    visit = Visit(SessionLoop(document), query)
+    loop = SessionLoop(document)
+    visit = Visit(loop, query)
+    loop.on_leave = visit.close
     document.on_session_destroyed(lambda context: visit.close())
     document.template_variables.update(theme=THEME, logo=LOGO)
-    visit.page.servable(title=f"{TITLES[visit.lab.key]} · Boombust", location=False)
+    visit.page.servable(title=f"{PAGES[visit.lab.key]} · Boombust", location=False)

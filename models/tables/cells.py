@@ -21,6 +21,7 @@ ENCODINGS = {
     "cp1253": "Greek",
     "cp1254": "Turkish",
     "cp932": "Japanese",
+    "cp949": "Korean",
     "gbk": "Chinese",
     "mac_roman": "Old Macintosh",
 }

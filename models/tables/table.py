@@ -161,6 +161,8 @@ def _headed(grid: Grid, header: bool | None) -> tuple[tuple[str, ...], list[Line
     if not header:
         notes.append("The first row was read as data, so the columns are numbered.")
     rows = [line for line in rows if line.cells != top.cells] if header else [top, *rows]
+    if len(rows) > 1 and len(rows[0].cells) > 1 and all(map(is_missing, rows[0].cells)):
+        notes.append(f"Line {rows.pop(0).number} has no values, so it was left out.")
     while len(rows) > 1 and _is_footer(rows[-1], rows[0]):
         notes.append(f"Line {rows.pop().number} was taken for a total or a footnote.")
     if not rows:

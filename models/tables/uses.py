@@ -1,5 +1,6 @@
 """What a table can stand for: counts, an environmental series, or a food web."""
 
+import unicodedata
 from collections.abc import Collection
 
 import numpy as np
@@ -65,6 +66,7 @@ def web_in(
     prey: list[list[int]] = []
 
     def species(name: str) -> int:
+        name = unicodedata.normalize("NFKC", name)
         if name.casefold() not in numbers:
             if len(names) == MAX_SPECIES:
                 raise InputError(

@@ -5,14 +5,15 @@ import json
 import queue
 from urllib.parse import parse_qsl
 
-from app.live.jobs import FAILED
+from app.live.runner import FAILED
+from app.live.workers import Budget
 from app.shell.visit import Visit
 
 
 class Driven(Visit):
     def __init__(self, query=""):
         self._calls = queue.SimpleQueue()
-        self.sent = []
+        self.sent, self.budget = [], Budget()
         super().__init__(self, dict(parse_qsl(query)))
         self.settle()
 
@@ -30,7 +31,7 @@ class Driven(Visit):
         return self.settle()
 
     def settle(self):
-        while self.files.busy or any(card.working for card in self.cards.shown):
+        while self.busy or any(card.working for card in self.cards.shown):
             self._calls.get(timeout=120)()
         for card in self.cards.shown:
             assert card.problem != FAILED, f"{card.view.key} failed for {self.lab.link()}"

@@ -4,12 +4,15 @@ import threading
 import numpy as np
 
 from app.live.cache import Cache
-from app.live.jobs import FAILED, Job, Latest, Step
+from app.live.jobs import Job, Step
+from app.live.runner import FAILED, Latest
+from app.live.workers import Budget, Workers
 
 
 class Loop:
     def __init__(self):
         self.calls, self.reports = queue.SimpleQueue(), []
+        self.budget = Budget()
         self.runner = Latest(self, self.reports.append)
 
     def soon(self, callback, delay=0.0):
@@ -71,6 +74,37 @@ def test_equal_jobs_are_computed_once():
         loop.runner.submit(Job(work))
         loop.drain()
     assert calls == [1] and loop.reports[-1].result == "done"
+
+
+def test_visitors_share_a_job_that_is_still_under_way():
+    steps = []
+
+    def work():
+        for k in range(6):
+            steps.append(k)
+            yield Step(k / 6, "coarse" if k == 0 else None)
+        return "sharp"
+
+    early, late = Loop(), Loop()
+    early.runner.submit(Job(work))
+    early.turn()
+    late.runner.submit(Job(work))
+    late.turn()
+    early.runner.cancel()
+    late.drain()
+    assert steps == list(range(6))
+    assert [r.result for r in late.reports if r.result] == ["coarse", "sharp"]
+
+
+def test_a_heavy_user_waits_behind_a_light_one():
+    workers, heavy, light = Workers(1, "test"), Budget(), Budget()
+    gate, order = threading.Event(), queue.SimpleQueue()
+    heavy.charge(10)
+    workers.submit(Budget(), gate.wait)
+    for name, budget in (("heavy", heavy), ("heavy", heavy), ("light", light)):
+        workers.submit(budget, lambda name=name: order.put(name))
+    gate.set()
+    assert [order.get(timeout=30) for _ in range(3)] == ["light", "heavy", "heavy"]
 
 
 def test_the_cache_keeps_within_its_bytes():

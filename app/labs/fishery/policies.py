@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from app.plots.chart import Picture
 from app.plots.ensembles import MAPS, Figure, frontier, policy_grid, policy_map, trade_off
+from app.plots.picture import Picture
 from app.shell.ensemble import EnsembleView
 from app.shell.lab import pick
 from models import FisheryStudy

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from app.live.jobs import Job
-from app.plots.chart import Chart, Picture
+from app.plots.chart import Chart
 from app.plots.fishing import draw_burn_in, draw_seasons, draw_stock
 from app.plots.food_web import WebPicture, kinds_of
+from app.plots.picture import Picture
 from app.shell.view import Keys, Table, View
 from models import Fishery, FoodWeb, InputError
 from models.core.results import Floats

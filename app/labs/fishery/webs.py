@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from app.live.jobs import Job
-from app.plots.chart import Picture
 from app.plots.food_web import WebPicture, kinds_of
+from app.plots.picture import Picture
 from app.shell.view import Table, View, by_column
 from models import FoodWeb, InputError
 from models.fishery.fishery import bycatches, targets

@@ -7,8 +7,9 @@ import numpy as np
 from app.live.jobs import Job, Step, Steps
 from app.plots import palette
 from app.plots.axes import Interval, Window, extent, rounded_out
-from app.plots.chart import Chart, Picture
+from app.plots.chart import Chart
 from app.plots.orbit_diagram import ROWS, OrbitPicture, add_orbits, draw_exponents, shade
+from app.plots.picture import Picture
 from app.shell.controls import Control
 from app.shell.map_lab import MapLab, words
 from app.shell.view import Table, View

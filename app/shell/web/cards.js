@@ -48,7 +48,9 @@ function card(spec, wire) {
       for (const part of [area, rows]) part.ariaLabel = spec.title
       menu.firstChild.ariaLabel = menu.firstChild.title = `Export and more: ${spec.title}`
       hint.title = spec.hint
-      for (const [part, text] of [[title, spec.title], [hint, spec.hint], [headline, spec.headline], [note, spec.note], [problem, spec.problem]]) say(part, text)
+      for (const [part, text] of [[hint, spec.hint], [problem, spec.problem]]) say(part, text)
+      for (const [part, text] of [[headline, spec.headline], [note, spec.note]]) explain(part, text)
+      ;(node.classList.contains("banner") ? say : explain)(title, spec.title)
       words.hidden = !spec.headline && !spec.note
       rows.hidden = !spec.rows.length
       menu.hidden = !spec.exports

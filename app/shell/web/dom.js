@@ -61,3 +61,8 @@ function dropdown(label, entries = []) {
   menu.addEventListener("keydown", (event) => event.key === "Escape" && (menu.open = false))
   return menu
 }
+
+/** An element around SVG that the server drew, which holds paths and nothing of a user's. */
+function drawing(tag, attributes, svg) {
+  return Object.assign(el(tag, attributes), {innerHTML: svg})
+}

@@ -1,0 +1,1 @@
+"""Lessons: Markdown files that stand beside a live lab."""

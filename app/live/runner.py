@@ -1,0 +1,155 @@
+"""Keeps a view on its newest job. Visitors who want the same job share one run of it."""
+
+import logging
+import threading
+import weakref
+from collections.abc import Callable, Generator, Hashable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Protocol
+
+from app.live.cache import SHARED
+from app.live.jobs import Job, Steps
+from app.live.workers import QUICK, SLOW, Budget
+from models import InputError
+
+_log = logging.getLogger(__name__)
+FAILED = "This could not be computed. Try other values; the server's log has the cause."
+
+
+@dataclass(frozen=True)
+class Report:
+    """What a runner has to say about a job."""
+
+    job: Job
+    result: Any = None
+    #: None once the job has ended, for better or worse.
+    done: float | None = None
+    problem: str = ""
+
+
+class Loop(Protocol):
+    """The visitor's event loop. `soon` may be called from any thread."""
+
+    budget: Budget
+
+    def soon(self, callback: Callable[[], None], delay: float = 0.0) -> None: ...
+
+
+class _Run:
+    """A job under way. It lives only as long as some runner holds on to it."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        #: The latest news, with the latest partial result, and how long to rest after it.
+        self.report, self.rest = Report(job, done=0.0), 0.0
+        self._steps: Steps[Any] | None = None
+        self._waiting: list[Callable[[], None]] = []
+        self._lock = threading.Lock()
+
+    def step(self, budget: Budget, then: Callable[[], None]) -> None:
+        """Call `then`, on any thread, once the next step is done."""
+        with self._lock:
+            if self.report.done is None:
+                then()
+                return
+            self._waiting.append(then)
+            if len(self._waiting) == 1:
+                (QUICK if self._steps is None else SLOW).submit(budget, self._work)
+
+    def _work(self) -> None:
+        news = self._advance()
+        with self._lock:
+            (self.report, self.rest), waiting, self._waiting = news, self._waiting, []
+        for then in waiting:
+            then()
+
+    def _advance(self) -> tuple[Report, float]:
+        job = self.job
+        try:
+            if self._steps is None:
+                result = job.function(*job.args)
+                if not isinstance(result, Generator):
+                    return self._finished(result)
+                self._steps = result
+            step = next(self._steps)
+            latest = self.report.result if step.partial is None else step.partial
+            return Report(job, latest, step.done), step.rest
+        except StopIteration as stop:
+            return self._finished(stop.value)
+        except InputError as error:
+            return Report(job, problem=str(error)), 0.0
+        except Exception:
+            _log.exception("%s failed for %.2000r", job.function, job.args)
+            return Report(job, problem=FAILED), 0.0
+
+    def _finished(self, result: Any) -> tuple[Report, float]:
+        if self.job.shared:
+            SHARED.put(self.job.key, result)
+        return Report(self.job, result), 0.0
+
+
+_UNDER_WAY: weakref.WeakValueDictionary[Hashable, _Run] = weakref.WeakValueDictionary()
+
+
+class Latest:
+    """Runs one job at a time and always takes the newest next, so a drag builds no backlog."""
+
+    def __init__(self, loop: Loop, report: Callable[[Report], None]) -> None:
+        self._loop, self._report = loop, report
+        self._wanted: Job | None = None
+        self._run: _Run | None = None
+        self._seen: object = None
+        self._in_flight = False
+
+    @property
+    def idle(self) -> bool:
+        return self._wanted is None
+
+    def submit(self, job: Job) -> None:
+        if self._wanted is None or self._wanted.key != job.key:
+            self._wanted = job
+            if job.after and not self._in_flight:
+                self._in_flight = True
+                self._loop.soon(self._waited, job.after)
+            self._proceed()
+
+    def _waited(self) -> None:
+        self._in_flight = False
+        self._proceed()
+
+    def cancel(self) -> None:
+        self._wanted = self._run = self._seen = None
+
+    def _proceed(self) -> None:
+        job = self._wanted
+        if self._in_flight or job is None:
+            return
+        if self._run is None or self._run.job.key != job.key:
+            if job.shared and (result := SHARED.get(job.key)) is not None:
+                self.cancel()
+                self._report(Report(job, result))
+                return
+            self._run = _UNDER_WAY.setdefault(job.key, _Run(job)) if job.shared else _Run(job)
+        self._in_flight = True
+        self._run.step(
+            self._loop.budget, partial(self._loop.soon, partial(self._landed, self._run))
+        )
+
+    def _landed(self, run: _Run) -> None:
+        report, rest, self._in_flight = run.report, run.rest, False
+        if run is self._run:
+            current = self._wanted is not None and self._wanted.key == run.job.key
+            if report.done is None:
+                self._run = self._seen = None
+                self._wanted = None if current else self._wanted
+            elif report.result is self._seen:
+                report = Report(run.job, None, report.done)
+            else:
+                self._seen = report.result
+            # An outdated result is still newer than the picture, and keeps a drag moving.
+            self._report(report)
+            if current and rest:
+                self._loop.soon(lambda: self._proceed() if run is self._run else None, rest)
+                return
+        self._proceed()

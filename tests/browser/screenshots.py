@@ -1,0 +1,52 @@
+"""`make screenshots`: the overview's thumbnails and the manual's pictures."""
+
+import io
+
+from PIL import Image, ImageOps
+from playwright.sync_api import sync_playwright
+
+from tests.browser.harness import ROOT, Visitor, launch, serving
+
+SPIRALS = "lab=landscape&migration=0.5&eta=0.01&generation=2000&playing=0"
+THUMBNAILS = {
+    "maps": ("r=2.7&alpha=5&sweep=r", "orbits"),
+    "climate": ("lab=climate", "against"),
+    "seasons": ("lab=seasons", "years"),
+    "patches": ("lab=patches", "lengths"),
+    "landscape": ("lab=landscape&migration=0.3&generation=2000&playing=0", "lattice"),
+    "habitat": ("lab=habitat", "trail"),
+    "fishery": ("lab=fishery", "web"),
+    "lesson-nicholson-bailey": (
+        "model=NicholsonBailey&R0=1.2&start_H=1.2&start_P=0.2&steps=60",
+        "series",
+    ),
+    "lesson-road-to-chaos": ("model=Logistic&tab=bifurcations&zoom_branches=2.8,4,0,1", "branches"),
+    "lesson-four-fates": ("model=HollingIII&alpha=21.6&tab=basins", "basins"),
+    "lesson-delayed-tipping": ("lab=climate&length=1000", "changing"),
+    "lesson-is-synchrony-best": ("lab=seasons&tab=mismatch&alpha=20", "mismatch"),
+    "lesson-two-patches": ("lab=patches&lam=3.375&gamma=4.875&steps=40", "series"),
+    "lesson-spirals": (SPIRALS, "lattice"),
+    "lesson-outrunning-the-climate": ("lab=habitat", "frame"),
+    "lesson-what-a-quota-buys": ("lab=fishery", "stocks"),
+}
+PICTURES = {
+    "maps": "r=2.2&alpha=4.5&sweep=r&start_H=0.5&start_P=0.3",
+    "lesson": f"{SPIRALS}&lesson=spirals&step=3",
+}
+FRAME = "(({left, top}, {x0, y0, width, height}) => ({x: left + x0 + 2, y: top + y0, width: width - 2, height: height - 2}))"
+
+with serving() as address, sync_playwright() as playwright:
+    user = Visitor(launch(playwright), address, height=900)
+    for name, (query, view) in THUMBNAILS.items():
+        user.open(query).page.wait_for_timeout(300)
+        frame = user.plot(view, f"{FRAME}(plot.el.getBoundingClientRect(), plot.frame.bbox)")
+        image = Image.open(io.BytesIO(user.page.screenshot(clip=frame))).convert("RGB")
+        image = ImageOps.fit(image, (480, 240)) if view == "lattice" else image.resize((480, 240))
+        image.save(ROOT / "assets" / "thumbnails" / f"{name}.webp", quality=80)
+    user.page.set_viewport_size({"width": 1366, "height": 768})
+    for name, query in PICTURES.items():
+        user.open(query)
+        if name == "lesson":
+            user.press("Set the controls").page.wait_for_timeout(300)
+        image = Image.open(io.BytesIO(user.page.screenshot())).convert("RGB")
+        image.save(ROOT / "docs" / "images" / f"{name}.png", optimize=True)
