@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 import weakref
 from collections.abc import Callable, Generator, Hashable
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from functools import partial
 from typing import Any, Protocol
 
 from app.live.cache import SHARED
+from app.live.crowd import crowding, patience
 from app.live.jobs import Job, Steps
 from app.live.workers import QUICK, SLOW, Budget
 from models import InputError
@@ -58,7 +60,10 @@ class _Run:
                 (QUICK if self._steps is None else SLOW).submit(budget, self._work)
 
     def _work(self) -> None:
-        news = self._advance()
+        start = time.thread_time()
+        report, rest = self._advance()
+        # In a crowd a long job pauses between its steps, since its Python holds up the event loop.
+        news = report, patience(rest) if rest else 4 * crowding() * (time.thread_time() - start)
         with self._lock:
             (self.report, self.rest), waiting, self._waiting = news, self._waiting, []
         for then in waiting:
@@ -100,6 +105,7 @@ class Latest:
         self._wanted: Job | None = None
         self._run: _Run | None = None
         self._seen: object = None
+        self._asked_at = 0.0
         self._in_flight = False
 
     @property
@@ -109,14 +115,18 @@ class Latest:
     def submit(self, job: Job) -> None:
         if self._wanted is None or self._wanted.key != job.key:
             self._wanted = job
-            if job.after and not self._in_flight:
+            self._asked_at = time.monotonic()
+            if job.after and not self._in_flight and SHARED.get(job.key) is None:
                 self._in_flight = True
-                self._loop.soon(self._waited, job.after)
+                self._loop.soon(self._waited, patience(job.after))
             self._proceed()
 
     def _waited(self) -> None:
-        self._in_flight = False
-        self._proceed()
+        if (longer := self._asked_at + patience(0) - time.monotonic()) > 0:
+            self._loop.soon(self._waited, longer)
+        else:
+            self._in_flight = False
+            self._proceed()
 
     def cancel(self) -> None:
         self._wanted = self._run = self._seen = None
@@ -149,7 +159,7 @@ class Latest:
                 self._seen = report.result
             # An outdated result is still newer than the picture, and keeps a drag moving.
             self._report(report)
-            if current and rest:
+            if current and rest and report.done is not None:
                 self._loop.soon(lambda: self._proceed() if run is self._run else None, rest)
                 return
         self._proceed()

@@ -12,6 +12,7 @@ from bokeh.document.events import DocumentPatchedEvent
 from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
 
+from app.live import patches
 from app.live.workers import Budget
 
 
@@ -45,15 +46,13 @@ class SessionLoop:
         document = self._document
         document.hold("combine")
         try:
-            with set_curdoc(document):
+            with set_curdoc(document), patches.unwalked(document):
                 callback()
         finally:
             held = document.callbacks._held_events
-            patches = [event for event in held if isinstance(event, DocumentPatchedEvent)]
+            changes = [event for event in held if isinstance(event, DocumentPatchedEvent)]
             held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
-            for connection in session._subscribed_connections if patches else ():
-                message = connection.protocol.create("PATCH-DOC", patches)
-                if connection._socket.ws_connection is not None:
-                    connection._socket.set_nodelay(True)  # or a message's last frames wait 40 ms
-                session._pending_writes.append(connection._socket.send_message(message))
+            frames = patches.encoded(document, changes) if changes else b""
+            for connection in session._subscribed_connections if frames else ():
+                session._pending_writes.append(patches.send(connection._socket, frames))
             document.unhold()

@@ -1,12 +1,15 @@
 """Compiles or loads the kernels before a visitor needs them."""
 
 import gc
+import importlib
 import sys
 import threading
 
 import numpy as np
+import panel as pn
 
 import models
+from app.labs import TITLES
 from models.maps import CATALOGUE
 
 
@@ -40,12 +43,22 @@ def warm_everything() -> None:
     models.Fishery(models.FoodWeb([[], [0], [1]], biomass=[0.5, 0.5, 0.5]), 2, 1).run()
 
 
+def _settle_in() -> None:
+    warm_opening_page()
+    for key in TITLES:
+        importlib.import_module(f"app.labs.{key}.lab")
+    if not pn.state.session_info["live"]:  # a visitor's objects must stay collectable
+        gc.freeze()
+
+
 def warm_up() -> None:
     """Start on the opening page's kernels, in the background so that the server answers at once."""
     # A worker that runs Python holds the event loop up for this long at a time.
     sys.setswitchinterval(0.001)
-    gc.freeze()  # what is imported stays, so collections need not look through it again
-    threading.Thread(target=warm_opening_page, name="boombust-warming", daemon=True).start()
+    # A collection stops every visitor, so make them rare and spare them what is here for good.
+    gc.set_threshold(20_000, 20, 100)
+    gc.freeze()
+    threading.Thread(target=_settle_in, name="boombust-warming", daemon=True).start()
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from bokeh.core.properties import value
+from bokeh.core.properties import validate, value
 from numpy.typing import ArrayLike, NDArray
 
 from app.plots import palette
@@ -29,7 +29,7 @@ class Chart(Picture):
         zoomable: bool = True,
         grid: bool = True,
     ) -> None:
-        self.weight, self.square = weight, square
+        self.weight, self.square, self.zoomable = weight, square, zoomable
         self.x_axis, self.y_axis = (
             bk.LinearAxis(
                 formatter=tick_labels(False),
@@ -63,7 +63,7 @@ class Chart(Picture):
         self._styles: dict[str, dict[str, Any]] = {}
         self._drawn: list[Any] = []
         self._legend: list[dict[str, Any]] = []
-        self._log = (False, False)
+        self._names, self._log = ("", ""), (False, False)
         self._marker: Any = None
         #: The pinned layers, as arguments for `layer`, and the ranges that they need.
         self._pinned: list[tuple[Any, dict[str, Any], dict[str, Any]]] = []
@@ -74,29 +74,34 @@ class Chart(Picture):
     @contextmanager
     def drawing(self, x: str, y: str, log: tuple[bool, bool] = (False, False)) -> Iterator[None]:
         """Redraw, with these axis names. Layers are stacked in the order drawn."""
-        self._drawn, self._legend = [], []
-        for axis, name, was, now in zip(
-            (self.x_axis, self.y_axis), (x, y), self._log, log, strict=True
-        ):
-            axis.axis_label = name.replace("$$", "$ $") or None  # Bokeh would typeset $$...$$
-            if was != now:
-                axis.formatter = tick_labels(now)
-        self._log = log
+        # Bokeh's properties are slow even to read, so what is shown is remembered here.
+        before, self._drawn, self._legend = self._drawn, [], []
+        for k, axis in enumerate((self.x_axis, self.y_axis)):
+            if (name := (x, y)[k]) != self._names[k]:
+                axis.axis_label = name.replace("$$", "$ $") or None  # Bokeh would typeset $$...$$
+            if log[k] != self._log[k]:
+                axis.formatter = tick_labels(log[k])
+        self._names, self._log = (x, y), log
         for k, (glyph, data, style) in enumerate(self._pinned):
             self.layer(f"pinned {glyph.__name__} {k}", glyph, data, **style)
-        yield
+        try:
+            yield
+        finally:
+            self._stack(before)
         if self._pinned:
             self.key("Pinned", f"{palette.INK}66", "solid")
-        for renderer in self._layers.values():
-            renderer.visible = renderer in self._drawn
-        if [r for r in self.figure.renderers if r.visible] != self._drawn:
-            self.figure.renderers = self._drawn + [
-                r for r in self._layers.values() if not r.visible
-            ]
         self.legend = self._legend
 
+    def _stack(self, before: list[Any]) -> None:
+        if self._drawn != before:
+            for renderer in {*before}.symmetric_difference(self._drawn):
+                renderer.visible = renderer in self._drawn
+            if [r for r in self.figure.renderers if r in self._drawn] != self._drawn:
+                hidden = [r for r in self._layers.values() if r not in self._drawn]
+                self.figure.renderers = self._drawn + hidden
+
     def clear(self) -> None:
-        with self.drawing(self.x_axis.axis_label or "", self.y_axis.axis_label or "", self._log):
+        with self.drawing(self._names[0], self._names[1], self._log):
             pass
 
     def refit(self) -> None:
@@ -123,7 +128,8 @@ class Chart(Picture):
                 needed = extent(needed, self._pinned_needs[k])
             fitted = self._fitted[k] = needed if exact[k] else steady(self._fitted[k], needed)
             start, end = self.zoom[2 * k : 2 * k + 2] if self.zoom else fitted
-            span.update(start=start, end=end)
+            if (span.start, span.end) != (start, end):
+                span.update(start=start, end=end)
 
     @property
     def window(self) -> Window:
@@ -148,20 +154,26 @@ class Chart(Picture):
     def layer(
         self, name: str, glyph: Any, data: dict[str, Any], level: str = "glyph", **style: Any
     ) -> None:
-        """Draw any Bokeh glyph. Each entry of `data` feeds the glyph's property of that name."""
+        """Draw any Bokeh glyph. Each entry of `data` feeds the glyph's property of that name.
+
+        The entry "tip" is shown instead, when the pointer is over the glyph.
+        """
         if name not in self._layers:
             self._styles[name] = style
             self._layers[name] = bk.GlyphRenderer(
                 data_source=bk.ColumnDataSource(data),
-                glyph=glyph(**{column: column for column in data}, **style),
+                glyph=glyph(**{column: column for column in data if column != "tip"}, **style),
                 level=level,
             )
+            if "tip" in data:
+                self.figure.add_tools(bk.HoverTool(tooltips="@tip", renderers=[self._layers[name]]))
         renderer = self._layers[name]
         if style != self._styles[name]:
             self._styles[name] = style
             renderer.glyph.update(**style)
         if not all(_same(renderer.data_source.data[k], column) for k, column in data.items()):
-            renderer.data_source.data = data
+            with validate(False):  # these are float arrays of one length already
+                renderer.data_source.data = data
         self._drawn.append(renderer)
 
     def line(
@@ -219,6 +231,11 @@ class Chart(Picture):
             self.figure.add_layout(self._marker)
         self._marker.location = x
         self.key("Current value", palette.CURRENT, "solid")
+
+    def here(self, x: ArrayLike, y: ArrayLike) -> None:
+        """A marker at two parameters' present values."""
+        self.dots("halo", x, y, "#ffffff", size=18, marker="diamond")
+        self.dots("here", x, y, palette.CURRENT, "Current values", size=13, marker="diamond")
 
     def bands(
         self,

@@ -49,7 +49,7 @@ class Picture:
     figure: Any
     #: Its share of the card, beside or above the card's other pictures.
     weight: float = 1.0
-    square = False
+    square = zoomable = False
     legend: Sequence[dict[str, Any]] = ()
     #: The window that the user zoomed to.
     zoom: Window | None = None

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from app.live.crowd import crowding
 from app.live.jobs import Job
 from app.live.runner import FAILED, Latest, Loop, Report
 from app.plots.chart import Chart
@@ -70,6 +71,10 @@ class Cards:
         self._magnified = 1.0
         #: The parameters of the pinned curves.
         self.pinned = ""
+
+    @property
+    def working(self) -> bool:
+        return any(card.working for card in self.shown)
 
     def pin(self) -> None:
         """Pin the open tab's curves, or let go of all that are pinned."""
@@ -171,7 +176,8 @@ class Cards:
             # A late result is no use if the axes have since changed their meaning.
             if report.result is not None and (current or card.axes == self._axes(card)):
                 self._draw(card, report)
-        self._publish()
+        if report.result is not None or report.done is None:  # bare progress waits for `_look_in`
+            self._publish()
 
     def _axes(self, card: Card) -> Hashable:
         return self._lab.state.meaning(card.view.axes)
@@ -200,9 +206,9 @@ class Cards:
 
     def _watch(self) -> None:
         """While work goes on, look in now and then to dim what has fallen behind."""
-        if not self._watching and any(card.working for card in self.shown):
+        if not self._watching and self.working:
             self._watching = True
-            self._loop.soon(self._look_in, PATIENCE / 2)
+            self._loop.soon(self._look_in, PATIENCE / 2 + crowding() / 2)
 
     def _look_in(self) -> None:
         self._watching = False
@@ -217,6 +223,7 @@ class Cards:
             "title": view.title,
             "hint": view.hint,
             "size": view.size,
+            "pinnable": any(isinstance(picture, Chart) for picture in view.pictures),
             "exports": view.exports,
             "files": list(view.files.items()),
             "abreast": view.abreast,
@@ -226,10 +233,6 @@ class Cards:
             "headline": view.headline,
             "note": view.note,
             "rows": view.rows,
-            "zoomable": bool(
-                view.pictures
-                and view.pictures[0].figure.tools
-                and isinstance(view.pictures[0], Chart)
-            ),
+            "zoomable": any(picture.zoomable for picture in view.pictures[:1]),
             "zoomed": lab.state[f"zoom_{view.key}"] is not None,
         }

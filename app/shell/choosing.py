@@ -1,5 +1,6 @@
 """What the labs share in which the user chooses a map, or types one, and sets its parameters."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
@@ -37,6 +38,12 @@ class Equations(Text):
         return text
 
 
+@functools.lru_cache(maxsize=128, typed=True)
+def _built(kind: type[Map], *values: Any) -> Map:
+    """One change asks for the same model several times, and the app never alters one."""
+    return kind(*values)
+
+
 class ChoosingLab(Lab):
     catalogue: ClassVar[Mapping[str, type[Map]]]
     #: Keys that survive a change of model.
@@ -69,7 +76,7 @@ class ChoosingLab(Lab):
 
     def choose(self, values: Values) -> Map:
         kind, prefix = self.kind(values)
-        return kind(**{name: values[prefix + name] for name in kind.fields()})
+        return _built(kind, *(values[prefix + name] for name in kind.fields()))
 
     def derive(self) -> None:
         self.chosen = self.choose(self.state.values)

@@ -2,12 +2,12 @@
 
 import functools
 import time
-from collections.abc import Hashable
 from typing import Any, ClassVar
 
+from app.live.crowd import crowding
 from app.live.jobs import Job, Step, Steps
-from app.plots.ensembles import Figure
-from app.plots.holo import StudyPicture
+from app.plots.chart import Chart
+from app.plots.layers import Figure, add_figure
 from app.plots.picture import Picture
 from app.shell.page import ASSETS
 from app.shell.view import L, Table, View
@@ -18,7 +18,7 @@ from models.studies.study import Study
 from models.studies.summary import Summary
 
 SOURCE = Choice({"shipped": "Large, precomputed", "quick": "Quick, with my settings"}, "Ensemble")
-#: Seconds between pictures, since HoloViews is slow to redraw.
+#: Seconds between pictures, since a summary resamples everything.
 _PACE = 1.5
 
 
@@ -36,7 +36,7 @@ def compute_ensemble(study: Study | str) -> Steps[Summary]:
     due = 0.0
     for _ in completing(study, records, None, 1):
         partial = study.summary(records) if time.monotonic() > due else None
-        due = time.monotonic() + _PACE if partial else due
+        due = time.monotonic() + _PACE + 10 * crowding() if partial else due
         yield Step(len(records) / study.tasks, partial)
     return study.summary(records)
 
@@ -45,7 +45,8 @@ class EnsembleView(View[L]):
     """One figure of a study. The lab has `ensemble`, a `SOURCE`, among its keys."""
 
     study: ClassVar[str]
-    _drawn: tuple[Summary | None, Hashable] = (None, None)
+    #: The one that is drawn.
+    summary: Summary | None = None
 
     def quick(self) -> Study:
         raise NotImplementedError
@@ -53,14 +54,16 @@ class EnsembleView(View[L]):
     def figure(self, summary: Summary) -> Figure:
         raise NotImplementedError
 
-    def variant(self) -> Hashable:
-        """Whatever besides the summary decides the figure."""
-        return None
+    def add_current(self, summary: Summary) -> None:
+        """Mark the sliders' values."""
+
+    def made(self, summary: Summary, setting: str, wanted: str) -> str:
+        """`wanted` if the study covers it, and else what it does cover."""
+        covered = summary.settings[setting].split(",")
+        return wanted if wanted in covered else covered[0]
 
     def build(self) -> list[Picture]:
-        self.picture = StudyPicture(self.figure(shipped(self.study)))
-        self.picture.clear()
-        return [self.picture]
+        return [Chart(zoomable=False, grid=self.study == "landscape")]
 
     def job(self) -> Job:
         return Job(
@@ -68,10 +71,10 @@ class EnsembleView(View[L]):
         )
 
     def draw(self, summary: Summary, *_: Any) -> None:
-        if self._drawn[0] is not summary or self._drawn[1] != self.variant():
-            self._drawn = summary, self.variant()
-            self.picture.show(self.figure(summary))
-        self.picture.figure.visible = True
+        figure, self.summary = self.figure(summary), summary
+        with self.chart.drawing(*figure.names):
+            add_figure(self.chart, figure)
+            self.add_current(summary)
 
     def label(self, summary: Summary, *_: Any) -> str:
         return summary.source

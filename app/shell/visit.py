@@ -10,6 +10,7 @@ import panel as pn
 from app.labs import TITLES, address
 from app.lessons.library import glossary
 from app.lessons.overview import Overview
+from app.live import crowd
 from app.live.jobs import Job
 from app.live.runner import Latest, Loop, Report
 from app.live.session_loop import SessionLoop
@@ -37,10 +38,12 @@ class Visit:
         self._answered = 0
         #: What the browser shows, as JSON by part. It is sent only once the browser says hello.
         self.parts: dict[str, str] = {}
-        self._greeted = self._answering = False
+        self._frame: object = None
+        self._greeted = self._answering = self._owed = False
+        self._loop = loop
         self.stage = Stage(query, loop, self._publish)
         self.lab = self.stage.lab
-        self.page = Dashboard(sizing_mode="stretch_width", margin=0)
+        self.page = Dashboard(lambda message: loop.soon(partial(self.receive, message)))
         self.cards = Cards(self.lab, loop, self._publish_cards)
         self.files = Files(self.lab, loop, self.send_to_page)
         self._typesetting = Latest(loop, self._typeset)
@@ -48,7 +51,6 @@ class Visit:
         self._equations: list[tuple[str, str]] = []
         self._magnify()
         self.lab.on_change = self._refresh
-        self.page.on_msg(lambda event: loop.soon(partial(self.receive, event.data)))
         self._refresh()
 
     def receive(self, message: Mapping[str, Any]) -> None:
@@ -60,6 +62,15 @@ class Visit:
             self.lab.notices = [str(error)]
         finally:
             self._answered, self._answering = int(message.get("number", 0)), False
+            # A quick job's picture is a moment away, and one message costs less than two.
+            self._owed = message.get("type") in ("set", "tick") and self.cards.working
+            if self._owed:
+                self._loop.soon(self._pay, 0.04 + crowd.crowding() / 10)
+            else:
+                self._publish()
+
+    def _pay(self) -> None:
+        if self._owed:
             self._publish()
 
     def _act(self, message: Mapping[str, Any]) -> None:
@@ -68,12 +79,13 @@ class Visit:
             self._greeted, self.parts = True, {}
             self.send_to_page({"type": "glossary", "entries": glossary()})
         elif kind == "set" and key in lab.state.fields:
+            crowd.MOVING.note(self)
             lab.attempt({key: Typed(message.get("text"))})
         elif kind == "preset" and key in lab.presets():
             lab.attempt(lab.presets()[key])
         elif kind == "press" and key in self._actions():
             getattr(lab, key)()
-        elif kind == "tick" and not any(card.working for card in self.cards.shown):
+        elif kind == "tick" and not self.cards.working:
             lab.tick()
         elif kind == "upload":
             self.files.upload(message)
@@ -134,7 +146,7 @@ class Visit:
             self.send_to_page(self._export(kind, card))
 
     def send_to_page(self, message: dict[str, Any]) -> None:
-        self.page._send_msg(message)
+        self.page.send(message)
 
     def close(self) -> None:
         self.cards.close()
@@ -175,7 +187,7 @@ class Visit:
     def _publish(self) -> None:
         if self._answering:
             return
-        lab = self.lab
+        lab, self._owed = self.lab, False
         about, guide = lab.about(), self.stage.guide
         controls = partial(describe, state=lab.state, problems=lab.problems)
         frame = {
@@ -206,10 +218,16 @@ class Visit:
             "folds": [[title, controls(keys)] for title, keys in lab.folds().items()],
             "interval": lab.frame_interval(),
         }
-        self._publish_cards(frame=frame, panel=panel, lesson=guide and guide.describe())
+        # The frame holds the equations' drawings, which are long to encode and seldom change.
+        news = {} if frame == self._frame and "frame" in self.parts else {"frame": frame}
+        self._frame = frame
+        self._publish_cards(**news, panel=panel, lesson=guide and guide.describe())
 
     def _publish_cards(self, **parts: object) -> None:
         if self._answering:
+            return
+        if self._owed:
+            self._publish()
             return
         figures = [p.figure for card in self.cards.shown for p in card.view.pictures]
         if new := [figure for figure in figures if figure not in self.page.tags]:

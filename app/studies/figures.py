@@ -7,6 +7,7 @@ import matplotlib
 from matplotlib import pyplot
 
 from app.plots.ensembles import figures_of
+from app.plots.layers import for_matplotlib
 from models.studies.folder import whole
 from models.studies.summary import Summary
 
@@ -14,8 +15,8 @@ from models.studies.summary import Summary
 def save_figures(summary: Summary, folder: Path) -> None:
     matplotlib.use("agg")
     renderer = hv.renderer("matplotlib")
-    for name, (title, overlay) in figures_of(summary, "matplotlib").items():
-        figure = renderer.get_plot(overlay).state
+    for name, (title, described) in figures_of(summary).items():
+        figure = renderer.get_plot(for_matplotlib(described)).state
         figure.axes[0].set_title(title, fontsize=11)
         for ending in ("svg", "png"):
             with whole(folder / f"{name}.{ending}") as draft:

@@ -1,5 +1,6 @@
 """The model contract: one class holds a model's parameters, words, presets and source."""
 
+import copy
 import functools
 import math
 from collections.abc import Callable, Hashable, Mapping
@@ -9,7 +10,7 @@ from typing import Any, ClassVar, Self
 import param
 
 from models.core.errors import InputError, check_choice, shown
-from models.core.parameters import Field
+from models.core.parameters import Field, Part
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,9 @@ class Model(param.Parameterized):
             values[name] = value
         for name in values:
             check_choice(f"{kind} parameter", name, names)
+        for name, part in self.fields().items():
+            if isinstance(part, Part) and name not in values:
+                values[name] = copy.deepcopy(part.default)  # so that changing it changes no other
         super().__init__(**values)
         self.validate()
 

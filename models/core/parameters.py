@@ -125,7 +125,6 @@ class Part(Field):
     def __init__(self, default: Any, kind: type, label: str, doc: str = "") -> None:
         super().__init__(default, label, doc=doc)
         self.kind = kind
-        self.instantiate = True  # so that changing one model's default part changes no other
 
     def check(self, value: object, name: str) -> Any:
         if not isinstance(value, self.kind):

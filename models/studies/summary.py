@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from models.core.errors import InputError, shown
+from models.core.errors import InputError, check_choice, shown
 from models.core.results import Floats
 
 #: The version of a study's folder.
@@ -45,10 +45,12 @@ class Summary:
 
     def table(self, measure: str | None = None, **where: Any) -> dict[str, Any]:
         """The columns of the rows that match."""
-        wanted = where | ({"measure": measure} if measure else {})
-        rows = (dict(zip(self.header, (*row.point, *row[1:]), strict=True)) for row in self.rows)
-        kept = [row for row in rows if all(row[key] == value for key, value in wanted.items())]
-        return {name: np.array([row[name] for row in kept]) for name in self.header}
+        kept = [row for row in self.rows if measure in (None, row.measure)]
+        for name, value in where.items():
+            place = self.coordinates.index(check_choice("column", name, self.coordinates))
+            kept = [row for row in kept if row.point[place] == value]
+        cells = [(*row.point, *row[1:]) for row in kept]
+        return {name: np.array([row[k] for row in cells]) for k, name in enumerate(self.header)}
 
     @classmethod
     def load(cls, folder: str | Path) -> Self:

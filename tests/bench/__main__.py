@@ -15,6 +15,7 @@ PARTS = (
     "climate",
     "seasons",
     "studies",
+    "classroom",
     "redraw",
     "start",
 )

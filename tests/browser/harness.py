@@ -1,6 +1,7 @@
 """A real server and a real Chromium, shared by the browser tests and the benchmark."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -11,12 +12,22 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
+import pytest
+
 ROOT = Path(__file__).parents[2]
 BIN = Path(sys.executable).parent
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
 NO_CHROMIUM = "Chromium is not on PATH. Install it, on Debian with: apt-get install chromium"
+
+
+def needing(program, folder="/usr/sbin"):
+    """A program's path. Without it a test skips, except in CI."""
+    if not (path := shutil.which(program) or shutil.which(program, path=folder)):
+        strict = os.environ.get("BOOMBUST_REQUIRE_BROWSER")
+        (pytest.fail if strict else pytest.skip)(f"{program} is not installed.")
+    return path
 
 
 def free_port():
@@ -76,7 +87,10 @@ class Visitor:
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on(
             "request",
-            lambda r: r.url.startswith((address, "data:", "blob:")) or self.faults.append(r.url),
+            lambda r: (
+                r.url.startswith((re.match(r"\w+://[^/]+", address)[0], "data:", "blob:"))
+                or self.faults.append(r.url)
+            ),
         )
 
     def open(self, query=""):

@@ -22,7 +22,7 @@ THUMBNAILS = {
     ),
     "lesson-road-to-chaos": ("model=Logistic&tab=bifurcations&zoom_branches=2.8,4,0,1", "branches"),
     "lesson-four-fates": ("model=HollingIII&alpha=21.6&tab=basins", "basins"),
-    "lesson-delayed-tipping": ("lab=climate&length=1000", "changing"),
+    "lesson-delayed-tipping": ("lab=climate&length=4000&noise=0.001", "changing"),
     "lesson-is-synchrony-best": ("lab=seasons&tab=mismatch&alpha=20", "mismatch"),
     "lesson-two-patches": ("lab=patches&lam=3.375&gamma=4.875&steps=40", "series"),
     "lesson-spirals": (SPIRALS, "lattice"),

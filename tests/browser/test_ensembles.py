@@ -23,7 +23,7 @@ def test_a_quick_ensemble_fills_in_and_can_be_stopped(visit):
 def test_the_landscape_ensemble_opens_full(visit):
     user = visit("lab=landscape&tab=ensemble")
     expect(user.card("densities")).to_contain_text("32 replicates")
-    assert user.drawn("densities", "text", -2) == [
+    assert user.drawn("densities", "text", -1) == [
         "Speckle",
         "Landscape-wide outbreaks",
         "Spiral waves",

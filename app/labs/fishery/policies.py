@@ -1,11 +1,11 @@
 """Every policy over many webs: the maps, and the frontier of profit against bycatch."""
 
-from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from app.plots.ensembles import MAPS, Figure, frontier, policy_grid, policy_map, trade_off
+from app.plots.ensembles import MAPS, frontier, policy_grid, policy_map, trade_off
+from app.plots.layers import Figure
 from app.plots.picture import Picture
 from app.shell.ensemble import EnsembleView
 from app.shell.lab import pick
@@ -22,7 +22,7 @@ QUICK = {"webs": 30, "pairs": 1}
 
 class PolicyView(EnsembleView["FisheryLab"]):
     study, size = "fishery", (4, 1.0)
-    _summary: Summary | None = None
+    looks = ("caught", "esc_target", "esc_bycatch")
 
     def quick(self) -> FisheryStudy:
         state = self.lab.state
@@ -30,14 +30,7 @@ class PolicyView(EnsembleView["FisheryLab"]):
         return FisheryStudy(bycatch=state["caught"], fleet=fleet, **QUICK)
 
     def _kind(self, summary: Summary) -> str:
-        made = summary.settings["bycatch"].split(",")
-        return str(self.variant() if self.variant() in made else made[0])
-
-    def variant(self) -> Hashable:
-        return str(self.lab.state["caught"])
-
-    def look(self) -> Hashable:
-        return self.variant(), self.policy
+        return self.made(summary, "bycatch", self.lab.state["caught"])
 
     @property
     def policy(self) -> tuple[float, float]:
@@ -69,23 +62,17 @@ class Ensemble(PolicyView):
 
 class PolicyMap(PolicyView):
     def figure(self, summary: Summary) -> Figure:
-        return policy_map(summary, self.key, "bokeh", self._kind(summary))
+        return policy_map(summary, self.key, self._kind(summary))
 
-    def draw(self, summary: Summary, *_: object) -> None:
-        super().draw(summary)
-        self._summary, (columns, rows), (x, y) = summary, policy_grid(summary), self.policy
+    def add_current(self, summary: Summary) -> None:
+        (columns, rows), (x, y) = policy_grid(summary), self.policy
         if x <= columns[-2] and y <= rows[-1]:
-            # In the cell's corner, clear of its number.
-            across, up = (
-                float(np.interp(v, at, range(len(at)))) for v, at in ((x, columns), (y, rows))
-            )
-            self.picture.mark(across + 0.38, up + 0.3)
-        else:
-            self.picture.mark(None)
+            across, up = (np.interp(v, at, range(len(at))) for v, at in ((x, columns), (y, rows)))
+            self.chart.here(across + 0.42, up + 0.36)  # in the cell's corner, clear of its number
 
     def click(self, x: float, y: float) -> None:
-        if self._summary:
-            columns, rows = policy_grid(self._summary)
+        if self.summary:
+            columns, rows = policy_grid(self.summary)
             if 0 <= round(x) < len(columns) and 0 <= round(y) < len(rows):
                 self.choose(columns[round(x)], rows[round(y)])
 
@@ -94,27 +81,18 @@ class Frontier(PolicyView):
     key, title = "frontier", "Profit against bycatch left"
 
     def figure(self, summary: Summary) -> Figure:
-        return frontier(summary, "bokeh", self._kind(summary))
+        return frontier(summary, self._kind(summary))
 
-    def draw(self, summary: Summary, *_: object) -> None:
-        super().draw(summary)
-        self._summary, (left, profit) = summary, trade_off(summary, self._kind(summary))
+    def add_current(self, summary: Summary) -> None:
+        left, profit = trade_off(summary, self._kind(summary))
         here = (left["esc_target"] == self.policy[0]) & (left["esc_bycatch"] == self.policy[1])
-        x, y = left["value"][here], profit["value"][here]
-        self.picture.mark(*((x[0], y[0]) if np.isfinite(x + y).any() else (None, None)))
+        self.chart.here(left["value"][here], profit["value"][here])
 
     def click(self, x: float, y: float) -> None:
-        if self._summary:
-            left, profit = trade_off(self._summary, self._kind(self._summary))
-            spans = (
-                r.end - r.start for r in (self.picture.figure.x_range, self.picture.figure.y_range)
-            )
-            gaps = np.hypot(
-                *(
-                    (t["value"] - at) / s
-                    for t, at, s in zip((left, profit), (x, y), spans, strict=True)
-                )
-            )
+        if self.summary:
+            left, profit = trade_off(self.summary, self._kind(self.summary))
+            x0, x1, y0, y1 = self.chart.window
+            gaps = np.hypot((left["value"] - x) / (x1 - x0), (profit["value"] - y) / (y1 - y0))
             nearest = np.nan_to_num(gaps, nan=np.inf).argmin()
             self.choose(left["esc_target"][nearest], left["esc_bycatch"][nearest])
 

@@ -136,7 +136,7 @@ class Limits(SpeedView):
                 if key in curves:
                     chart.line(key, x, curves[key], colour, label, width=1.6, dash="dashed")
             chart.line("exact", x, exact, palette.GREEN, "Exact", width=3.2)
-            chart.dots("here", *here, palette.CURRENT, "Current values", size=14, marker="diamond")
+            chart.here(*here)
             chart.fit(span, extent(*curves.values(), here[1], zero=True), exact=(True, False))
         gaps = any(np.isnan(curve).any() for curve in curves.values())
         self.note = "At 0, a species cannot persist even at rest." + gaps * (

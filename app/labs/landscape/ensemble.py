@@ -1,9 +1,9 @@
 """The three regimes against migration, over many landscapes."""
 
-from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
-from app.plots.ensembles import Figure, against_migration
+from app.plots.ensembles import against_migration
+from app.plots.layers import Figure
 from app.shell.ensemble import EnsembleView
 from models import LandscapeStudy
 from models.studies.summary import Summary
@@ -18,6 +18,7 @@ MAX_SIDE = 64
 class Densities(EnsembleView["LandscapeLab"]):
     key, title, size = "densities", "Hosts against migration", (7, 2.1)
     hint = "Click to set it"
+    looks = ("boundary", "migration")
     study, measure = "landscape", "mean_host"
 
     def quick(self) -> LandscapeStudy:
@@ -29,22 +30,14 @@ class Densities(EnsembleView["LandscapeLab"]):
         )
 
     def _boundary(self, summary: Summary) -> str:
-        made = summary.settings["boundary"].split(",")
-        return str(self.variant() if self.variant() in made else made[0])
-
-    def variant(self) -> Hashable:
-        return str(self.lab.state["boundary"])
-
-    def look(self) -> Hashable:
-        return self.variant(), self.lab.state["migration"]
+        return self.made(summary, "boundary", self.lab.state["boundary"])
 
     def figure(self, summary: Summary) -> Figure:
-        return against_migration(summary, self.measure, "bokeh", boundary=self._boundary(summary))
-
-    def draw(self, summary: Summary, *_: object) -> None:
-        super().draw(summary)
-        self.picture.mark(self.lab.state["migration"])
         self.note = self._caption(summary)
+        return against_migration(summary, self.measure, boundary=self._boundary(summary))
+
+    def add_current(self, summary: Summary) -> None:
+        self.chart.mark(self.lab.state["migration"])
 
     def _caption(self, summary: Summary) -> str:
         made, sizes = (

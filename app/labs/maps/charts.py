@@ -7,7 +7,6 @@ import numpy as np
 
 from app.labs.maps.orbits import Start, span_of
 from app.live.jobs import Job, Step, Steps
-from app.plots import palette
 from app.plots.axes import Window
 from app.plots.chart import Chart
 from app.plots.charts import add_boundary, add_exponents, add_regimes, add_stable_region
@@ -52,11 +51,7 @@ class PlaneView(View[MapLab]):
         return words(model.axes()[x[0]]), words(model.axes()[y[0]])
 
     def finish(self, x: Sweep, y: Sweep) -> None:
-        here = self.lab.model.value(x[0]), self.lab.model.value(y[0])
-        self.chart.dots("halo", here[0], here[1], "#ffffff", size=19, marker="diamond")
-        self.chart.dots(
-            "here", here[0], here[1], palette.CURRENT, "Current values", size=14, marker="diamond"
-        )
+        self.chart.here(self.lab.model.value(x[0]), self.lab.model.value(y[0]))
         self.chart.fit(x[1], y[1], exact=(True, True))
 
     def click(self, x: float, y: float) -> None:

@@ -138,7 +138,13 @@ class EquilibriumTable(Multipliers):
         two = len(model.variables) == 2
         jury = ["1 − tr + det", "1 + tr + det", "1 − det"] if two else []
         self.rows = [
-            [", ".join(v.name for v in model.variables), "Multipliers", *jury, "Stability"]
+            [
+                ", ".join(v.name for v in model.variables),
+                "Multipliers",
+                "Largest size",
+                *jury,
+                "Stability",
+            ]
         ]
         for e in found:
             multipliers = ", ".join(
@@ -147,9 +153,8 @@ class EquilibriumTable(Multipliers):
                 if m.imag >= 0
             )
             conditions = [f"{round(value, 7) + 0:.3g}" for value in e.jury] if two else []
-            self.rows.append(
-                [", ".join(f"{x:.5g}" for x in e.state), multipliers, *conditions, _judged(e)]
-            )
+            state, size = ", ".join(f"{x:.5g}" for x in e.state), f"{abs(e.multipliers[0]):.4g}"
+            self.rows.append([state, multipliers, size, *conditions, _judged(e)])
 
 
 def _judged(point: Equilibrium) -> str:

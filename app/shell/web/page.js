@@ -77,7 +77,6 @@ export function render({model}) {
     fill(more, rest, () => [el("option", {value: ""}, "More…"), ...rest.map(([name, selected]) => el("option", {selected}, name))])
     more.hidden = !rest.length
     keep(part.tabs, panel.tabs.map(([key, title]) => [key, key === panel.tab, title]), ([key]) => key, chip((key) => wire.set("tab", key)))
-    part.tabs.hidden = panel.tabs.length < 2
     if (part.tabs.shown !== panel.tab) {
       part.tabs.shown = panel.tab
       for (const row of [part.tabs, nav]) reveal(row, row.querySelector('[aria-pressed="true"], [aria-current]'))
@@ -97,6 +96,7 @@ export function render({model}) {
   function showCards() {
     keep(part.grid, cards, (spec) => spec.key, (spec) => card(spec, wire))
     markBusy()
+    pin.style.visibility = panel.pinned || cards.some((spec) => spec.pinnable) ? "" : "hidden"
     for (const slot of part.grid.querySelectorAll(".slot:not(.claimed)")) {
       slot.classList.add("claimed")
       showPlot(model.document.get_model_by_id(slot.dataset.figure), slot).then(() => slot.classList.add("ready"))

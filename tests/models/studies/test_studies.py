@@ -103,7 +103,7 @@ def test_a_version_1_folder_opens_and_resumes_but_not_with_other_settings(tmp_pa
         (0, 0.15, 0.627),
         (0, 0.3, 1.234),
         (0, 0.5, 1.293),
-        (0.01, 0.45, 1.28),
+        (0.01, 0.3, 1.23),
         (0.1, 0.3, 1.232),
     ],
 )
