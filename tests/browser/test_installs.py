@@ -87,7 +87,8 @@ def nginx(root, port, upstream):
     site = (ROOT / "deploy" / "nginx.conf").read_text()
     site = site.replace("listen 80", f"listen 127.0.0.1:{port}").replace("5006", str(upstream))
     folders = "".join(
-        f"{kind}_temp_path {root};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+        f"{kind}_temp_path {root}/{kind};"
+        for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     )
     whole = f"daemon off; pid {root}/pid; events {{}} http {{ access_log off; {folders}\n{site} }}"
     (root / "nginx.conf").write_text(whole)
@@ -98,7 +99,7 @@ def test_the_dockerfile_passes_its_linter():
     subprocess.run([needing("hadolint", BIN), ROOT / "Dockerfile"], check=True)
 
 
-def test_the_image_built_from_a_wheel_starts_warm_and_read_only_behind_nginx(visit):
+def test_the_image_built_from_a_wheel_starts_warm_and_read_only_behind_nginx(visit, tmp_path):
     needing("nginx")
     with tempfile.TemporaryDirectory() as folder:
         root, port, public = Path(folder), free_port(), free_port()
@@ -115,7 +116,7 @@ def test_the_image_built_from_a_wheel_starts_warm_and_read_only_behind_nginx(vis
         assert subprocess.run(commands["HEALTHCHECK"], **inside).returncode == 1
         with (
             running([*commands["CMD"], "--address", "127.0.0.1"], **inside) as server,
-            nginx(root, public, port),
+            nginx(tmp_path, public, port),
         ):
             while subprocess.run(commands["HEALTHCHECK"], **inside).returncode:
                 assert server.poll() is None
