@@ -63,7 +63,7 @@ class _Run:
         start = time.thread_time()
         report, rest = self._advance()
         # In a crowd a long job pauses between its steps, since its Python holds up the event loop.
-        news = report, patience(rest) if rest else 4 * crowding() * (time.thread_time() - start)
+        news = report, patience(rest) if rest else 12 * crowding() * (time.thread_time() - start)
         with self._lock:
             (self.report, self.rest), waiting, self._waiting = news, self._waiting, []
         for then in waiting:

@@ -54,7 +54,7 @@ def _settle_in() -> None:
 def warm_up() -> None:
     """Start on the opening page's kernels, in the background so that the server answers at once."""
     # A worker that runs Python holds the event loop up for this long at a time.
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(0.0005)
     # A collection stops every visitor, so make them rare and spare them what is here for good.
     gc.set_threshold(20_000, 20, 100)
     gc.freeze()

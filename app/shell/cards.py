@@ -208,7 +208,7 @@ class Cards:
         """While work goes on, look in now and then to dim what has fallen behind."""
         if not self._watching and self.working:
             self._watching = True
-            self._loop.soon(self._look_in, PATIENCE / 2 + crowding() / 2)
+            self._loop.soon(self._look_in, PATIENCE / 2 + crowding())
 
     def _look_in(self) -> None:
         self._watching = False

@@ -38,10 +38,10 @@ class Equations(Text):
         return text
 
 
-@functools.lru_cache(maxsize=128, typed=True)
-def _built(kind: type[Map], *values: Any) -> Map:
+@functools.lru_cache(maxsize=128)
+def built(kind: type[Map], values: tuple[Any, ...], ties: tuple[Any, ...] = ()) -> Map:
     """One change asks for the same model several times, and the app never alters one."""
-    return kind(*values)
+    return kind(*values).tied(**dict(ties)) if ties else kind(*values)
 
 
 class ChoosingLab(Lab):
@@ -76,7 +76,7 @@ class ChoosingLab(Lab):
 
     def choose(self, values: Values) -> Map:
         kind, prefix = self.kind(values)
-        return _built(kind, *(values[prefix + name] for name in kind.fields()))
+        return built(kind, tuple(values[prefix + name] for name in kind.fields()))
 
     def derive(self) -> None:
         self.chosen = self.choose(self.state.values)

@@ -53,7 +53,9 @@ class Model(param.Parameterized):
         for name, part in self.fields().items():
             if isinstance(part, Part) and name not in values:
                 values[name] = copy.deepcopy(part.default)  # so that changing it changes no other
-        super().__init__(**values)
+        super().__init__()
+        for name, value in values.items():  # Param's own way looks for references, which is slow
+            setattr(self, name, value)
         self.validate()
 
     @classmethod

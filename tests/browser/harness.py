@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -50,7 +51,12 @@ def serving(command=(BIN / "panel", "serve", "app"), cwd=ROOT, pinned=False, **e
     ]
     with tempfile.TemporaryFile("w+") as log:
         server = subprocess.Popen(
-            [*command, *options], cwd=cwd, env=os.environ | environment, stdout=log, stderr=log
+            [*command, *options],
+            cwd=cwd,
+            env=os.environ | environment,
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
         )
         try:
             if pinned and hasattr(os, "sched_setaffinity"):
@@ -63,7 +69,7 @@ def serving(command=(BIN / "panel", "serve", "app"), cwd=ROOT, pinned=False, **e
                 time.sleep(0.05)
             yield f"http://127.0.0.1:{port}"
         finally:
-            server.terminate()
+            os.killpg(server.pid, signal.SIGTERM)  # with any processes that it has forked
             server.wait(30)
             log.seek(0)
             text = log.read()

@@ -9,6 +9,7 @@ from app.labs.seasons.flow import FLOW, FlowPlane, FlowSeries, declare_flow, flo
 from app.labs.seasons.sweeps import Averages, Boundary, CyclePeriod, Mismatch
 from app.labs.seasons.years import Censuses, CensusPlane, Years
 from app.plots import palette
+from app.shell.choosing import built
 from app.shell.controls import Control, Season
 from app.shell.lab import About, Fields, Tab, Values, pick
 from app.shell.map_lab import MapLab, axis_choice
@@ -77,7 +78,8 @@ class SeasonsLab(MapLab):
     def choose(self, values: Values) -> Map:
         kind, ties = self.catalogue[values["model"]], _ties(values)
         followers = {name: factor * values[leader] for name, (leader, factor) in ties.items()}
-        return kind(**pick(values, kind.fields()) | followers).tied(**ties)
+        given = pick(values, kind.fields()) | followers
+        return built(kind, tuple(given[name] for name in kind.fields()), tuple(ties.items()))
 
     def declare_more(self, values: Values, model: Map) -> Fields:
         yield from _SHOWN.items()
