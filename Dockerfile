@@ -19,7 +19,7 @@ RUN install -d -o 1000 "$BOOMBUST_CACHE"
 
 USER 1000
 # Compile now, so that the first visitor does not wait.
-RUN python -m app.live.warming
+RUN python -m app.warming
 VOLUME /var/cache/boombust
 
 EXPOSE 5006

@@ -6,7 +6,7 @@ from pathlib import Path
 # `panel serve` does not put the project on the path, and cached kernels need absolute imports.
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from app.live.warming import warm_up
+from app.warming import warm_up
 
 
 def on_server_loaded(server_context: object) -> None:

@@ -14,6 +14,7 @@ from models.core.map import MAX_START, Variable
 from models.core.parameters import Choice, Flag, Quantity
 from models.typed.typed_map import as_text
 
+Start = tuple[float, ...]
 PLANE = ("across", "upward")
 _LOG = Flag(False, "Log scale")
 _FACTOR = Quantity(1, (-1e6, 1e6), "times", slider=(0, 4))
@@ -49,7 +50,7 @@ class MapLab(ChoosingLab):
 
     #: What the views run: the chosen map, or one built on it.
     model: Map
-    start: tuple[float, ...]
+    start: Start
     #: The user's own counts, in the lab that takes them.
     counts: Counts | None = None
 

@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl
 
 from app.live.runner import FAILED
 from app.live.workers import Budget
-from app.shell.visit import Visit
+from app.visit.visit import Visit
 
 
 class Driven(Visit):

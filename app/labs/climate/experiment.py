@@ -12,7 +12,7 @@ from app.plots.axes import extent
 from app.plots.chart import Chart
 from app.plots.forced import add_delay, add_species
 from app.plots.phase_plane import draw_delay_plot
-from app.shell.map_lab import words
+from app.shell.map_lab import Start, words
 from app.shell.view import Keys, Table, View
 from models import Forcing, Map, onset, threshold, trajectory
 from models.analysis.continuation import Bifurcation
@@ -23,7 +23,6 @@ from models.core.results import Floats
 if TYPE_CHECKING:
     from app.labs.climate.lab import ClimateLab  # noqa: F401
 
-Start = tuple[float, ...]
 TAIL = 200
 ROUNDING = (
     "With no noise, rounding error sets the length of the delay: add a trace and see it shrink."

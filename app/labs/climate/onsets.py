@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from app.labs.climate.experiment import Start, threshold_job
+from app.labs.climate.experiment import threshold_job
 from app.labs.climate.sweeps import LENGTHS
 from app.live.jobs import Job, Step, Steps
 from app.plots import palette
 from app.plots.axes import extent
-from app.shell.map_lab import words
+from app.shell.map_lab import Start, words
 from app.shell.view import Table, View, by_column
 from models import Forcing, InputError, Map, onset, trajectory
 from models.core.results import Floats

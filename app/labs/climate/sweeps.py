@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from app.labs.climate.experiment import TAIL, Start
+from app.labs.climate.experiment import TAIL
 from app.live.jobs import Job, Step, Steps
 from app.plots import palette
 from app.plots.axes import Interval, extent, rounded_out
 from app.plots.chart import Chart
 from app.plots.forced import CALM, FAILED, draw_periods
 from app.plots.orbit_diagram import ROWS, OrbitPicture, add_orbits, shade
+from app.shell.map_lab import Start
 from app.shell.view import Keys, Table, View, by_column
 from models import Forcing, InputError, Map, cycle_period, end_of_run
 from models.core.results import Ints

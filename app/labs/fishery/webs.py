@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from app.live.jobs import Job
+from app.live.jobs import Job, as_given
 from app.plots.food_web import WebPicture, kinds_of
 from app.plots.picture import Picture
 from app.shell.view import Table, View, by_column
@@ -63,10 +63,6 @@ class WebLoader(View["FisheryLab"]):
         self.lab.settle(source, web)
 
 
-def _as_given(web: FoodWeb) -> FoodWeb:
-    return web
-
-
 class Web(View["FisheryLab"]):
     key, title = "web", "The food web"
     size: ClassVar[tuple[int, float]] = (5, 1.6)
@@ -80,9 +76,9 @@ class Web(View["FisheryLab"]):
     def job(self) -> Job | None:
         if self.lab.web is None and (trouble := self.lab.trouble()):
             raise InputError(trouble)
-        return Job(_as_given, self.lab.web, shared=False) if self.lab.web else None
+        return Job(as_given, self.lab.web, shared=False) if self.lab.web else None
 
-    def draw(self, web: FoodWeb, _: object) -> None:
+    def draw(self, _: object, web: FoodWeb) -> None:
         fishery = self.lab.fishery if self.lab.web is web else None
         roles = {"Target": fishery.target, "Bycatch": fishery.bycatch} if fishery else {}
         self._web.draw(web, web.burn_in.biomass, roles)
@@ -110,7 +106,7 @@ class Web(View["FisheryLab"]):
         else:
             lab.change({role: str(species)})
 
-    def table(self, web: FoodWeb, _: object) -> Table:
+    def table(self, _: object, web: FoodWeb) -> Table:
         """One pair a row, as an uploaded web has them."""
         kinds = kinds_of(web)
         rows = [
@@ -126,7 +122,7 @@ class Web(View["FisheryLab"]):
         ]
         return by_column(("consumer", "resource", "kind", "trophic_level", "biomass"), rows)
 
-    def code(self, web: FoodWeb, _: object) -> str:
+    def code(self, _: object, web: FoodWeb) -> str:
         return f"web = {web!r}\nprint(web.prey, web.trophic_level, web.burn_in.biomass)"
 
 

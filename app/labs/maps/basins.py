@@ -4,13 +4,12 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from app.labs.maps.orbits import Start
 from app.live.jobs import Job, Step, Steps
 from app.plots import palette
 from app.plots.axes import Interval
 from app.plots.basins import Colours, add_basins, name_of_attractor
 from app.plots.chart import Chart
-from app.shell.map_lab import PLANE, MapLab
+from app.shell.map_lab import PLANE, MapLab, Start
 from app.shell.view import Keys, Table, View, by_column
 from models import InputError, Map
 from models.analysis.attractors import LIMIT, Finder

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from app.labs.maps.orbits import Start, SweepView, compute_orbits
+from app.labs.maps.orbits import SweepView, compute_orbits
 from app.live.jobs import Job, Step, Steps
 from app.plots import palette
 from app.plots.axes import Interval, extent, rounded_out
@@ -13,7 +13,7 @@ from app.plots.branches import add_branches
 from app.plots.chart import Chart
 from app.plots.charts import period_shades
 from app.plots.orbit_diagram import ROWS, OrbitPicture, add_orbits, shade
-from app.shell.map_lab import words
+from app.shell.map_lab import Start, words
 from app.shell.view import Table, by_column
 from models import Map, Regime, attractor_diagram
 from models.analysis.continuation import Bifurcation, Continuation, continuing

@@ -5,12 +5,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from app.labs.maps.orbits import Start, span_of
+from app.labs.maps.orbits import span_of
 from app.live.jobs import Job, Step, Steps
 from app.plots.axes import Window
 from app.plots.chart import Chart
 from app.plots.charts import add_boundary, add_exponents, add_regimes, add_stable_region
-from app.shell.map_lab import MapLab, words
+from app.shell.map_lab import MapLab, Start, words
 from app.shell.view import Keys, Table, View, by_column
 from models import InputError, Map, stability_chart
 from models.analysis.plane import Sweep

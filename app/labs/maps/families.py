@@ -3,12 +3,12 @@
 import numpy as np
 
 from app.labs.maps.charts import PlaneView, curve_table
-from app.labs.maps.orbits import Start, span_of
+from app.labs.maps.orbits import span_of
 from app.live.jobs import Job, Step, Steps
 from app.plots import palette
 from app.plots.axes import extent
 from app.plots.charts import add_curve, draw_periods
-from app.shell.map_lab import MapLab, words
+from app.shell.map_lab import MapLab, Start, words
 from app.shell.view import Keys, Table, View
 from models import Map, orbit_diagram, stability_chart
 from models.analysis.plane import Sweep

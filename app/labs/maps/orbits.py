@@ -11,12 +11,11 @@ from app.plots.chart import Chart
 from app.plots.orbit_diagram import ROWS, OrbitPicture, add_orbits, draw_exponents, shade
 from app.plots.picture import Picture
 from app.shell.controls import Control
-from app.shell.map_lab import MapLab, words
+from app.shell.map_lab import MapLab, Start, words
 from app.shell.view import Table, View
 from models import InputError, Map, Outcome, orbit_diagram
 from models.core.stepping import BATCH
 
-Start = tuple[float, ...]
 #: Values, generations dropped and generations kept.
 QUICK, SHARP = (4 * BATCH, 500, 300), (8 * BATCH, 12_000, 4000)
 EXPORTED = 50

@@ -13,7 +13,7 @@ from app.plots.chart import Chart
 from app.plots.cobweb import draw_cobweb
 from app.plots.phase_plane import draw_delay_plot, draw_phase_plane
 from app.plots.time_series import draw_time_series
-from app.shell.map_lab import PLANE, MapLab
+from app.shell.map_lab import PLANE, MapLab, Start
 from app.shell.view import Keys, Table, View
 from models import Map, equilibria, trajectory, verdict
 from models.analysis.equilibria import Equilibrium
@@ -22,7 +22,6 @@ from models.analysis.trajectory import Trajectory
 from models.analysis.verdict import Verdict
 from models.core.results import Floats
 
-Start = tuple[float, ...]
 #: The long run is this many generations, after this many.
 LATE, SETTLE = 1500, 15_000
 

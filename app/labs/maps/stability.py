@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.labs.maps.runs import PhasePlane, Run, Start, compute_run
+from app.labs.maps.runs import PhasePlane, Run, compute_run
 from app.live.jobs import Job
 from app.plots.axes import Window, extent
 from app.plots.chart import Chart
 from app.plots.multipliers import draw_jury_triangle, draw_unit_circle
 from app.plots.phase_plane import draw_phase_plane
-from app.shell.map_lab import MapLab
+from app.shell.map_lab import MapLab, Start
 from app.shell.view import Table, View
 from models import Map, equilibria, nullclines
 from models.analysis.equilibria import Equilibrium

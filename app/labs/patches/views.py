@@ -7,12 +7,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from app.labs.maps.runs import Start, state_table
+from app.labs.maps.runs import state_table
 from app.live.jobs import Job, Step, Steps
 from app.plots import palette
 from app.plots.chart import Chart
 from app.plots.patches import draw_against, draw_both, draw_cycle_lengths
-from app.shell.map_lab import MapLab
+from app.shell.map_lab import MapLab, Start
 from app.shell.view import Keys, Table, View
 from models import Map, TwoPatch, cycle_estimates, synchrony, trajectory
 from models.analysis.trajectory import Trajectory

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, ClassVar
 
-from app.labs.maps.runs import Start
 from app.labs.seasons.years import course_table
 from app.live.jobs import Job
 from app.plots.seasons import draw_course, draw_flow
 from app.shell.lab import Fields, Values
+from app.shell.map_lab import Start
 from app.shell.view import Table, View
 from models import LotkaVolterra
 from models.core.parameters import Quantity

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.labs.maps.charts import Stability
-from app.labs.maps.orbits import Orbits, Start, compute_orbits, span_of
+from app.labs.maps.orbits import Orbits, compute_orbits, span_of
 from app.live.jobs import Job, Step, Steps, mapped
 from app.plots import palette
 from app.plots.axes import Interval, extent
 from app.plots.charts import draw_periods
 from app.plots.orbit_diagram import OrbitPicture, add_orbits
 from app.plots.seasons import add_long_run
-from app.shell.map_lab import MapLab, words
+from app.shell.map_lab import MapLab, Start, words
 from app.shell.view import Table, View
 from models import Map, long_run
 from models.analysis.long_run import LongRun, around

@@ -1,9 +1,9 @@
 """One run: the years in continuous time, and the census after each."""
 
-from app.labs.maps.runs import PhasePlane, Run, Start, TimeSeries, compute_run
+from app.labs.maps.runs import PhasePlane, Run, TimeSeries, compute_run
 from app.live.jobs import Job
 from app.plots.seasons import draw_course
-from app.shell.map_lab import MapLab
+from app.shell.map_lab import MapLab, Start
 from app.shell.view import Table, View
 from models import Map, Seasonal, trajectory
 from models.seasons.course import Course, YearlyMap

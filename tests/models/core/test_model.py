@@ -99,7 +99,7 @@ def test_a_second_start_compiles_nothing():
     code = (
         "from numba.core import event\n"
         "with event.install_recorder('numba:compile') as seen:\n"
-        "    from app.live.warming import warm_everything\n"
+        "    from app.warming import warm_everything\n"
         "    warm_everything()\n"
         "print(len(seen.buffer))"
     )

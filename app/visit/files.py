@@ -7,9 +7,9 @@ from typing import Any
 from app.labs import TITLES
 from app.live.jobs import Job
 from app.live.runner import Latest, Loop, Report
-from app.shell import scenarios
 from app.shell.lab import Lab
 from app.shell.table_lab import TableLab
+from app.visit import scenarios
 from models import InputError
 from models.core.errors import check_choice
 from models.tables.cells import check_size

@@ -17,12 +17,12 @@ from app.live.session_loop import SessionLoop
 from app.shell.cards import Card, Cards
 from app.shell.controls import Button, describe
 from app.shell.export import as_csv, as_script
-from app.shell.files import Files
 from app.shell.page import LOGO, THEME, Dashboard
-from app.shell.stage import Stage, qr_code
 from app.shell.state import Typed
 from app.shell.table_lab import TableLab
 from app.shell.typeset import typeset_all
+from app.visit.files import Files
+from app.visit.stage import Stage, qr_code
 from models import InputError
 
 PAGES = TITLES | {Overview.key: "Lessons"}
