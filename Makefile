@@ -2,13 +2,16 @@ PYTHON ?= python3
 PORT ?= 5006
 BIN := .venv/bin
 
-.PHONY: run test lint bench screenshots
+.PHONY: run test test-installs lint bench screenshots
 
 run: .venv/.run
 	$(BIN)/panel serve app --port $(PORT) --show
 
 test: .venv/.test
 	$(BIN)/pytest -n 2 --dist loadfile
+
+test-installs: .venv/.test
+	$(BIN)/pytest -n 2 -m installs
 
 lint: .venv/.test
 	$(BIN)/ruff check .

@@ -28,6 +28,8 @@ def warm_everything() -> None:
         for preset in kind.presets:
             kind(**preset.values).program()
     model, x, y = models.Beddington(), ("r", (1.0, 3.0)), ("alpha", (1.0, 5.0))
+    model.step(model.start)
+    models.attractor_diagram(model, "r", [2.0], 2)
     models.continuation(model, *x)
     models.stability_chart(model, x, y, 4)
     models.regime_chart(model, x, y, 4)

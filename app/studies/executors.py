@@ -44,9 +44,12 @@ def local(workers: int | None) -> Iterator[tuple[Executor, int]]:
     try:
         yield pool, count
     finally:
+        # Before Python 3.12 the pool's own thread trips over cancelled tasks as its workers end.
+        usual, threading.excepthook = threading.excepthook, lambda _: None
         for child in multiprocessing.active_children():
             child.terminate()
         pool.shutdown()
+        threading.excepthook = usual
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from app.labs import TITLES, open_lab
 from app.labs.fishery import policies
 from app.labs.habitat import speeds
 from app.labs.landscape import ensemble
-from app.labs.maps import basins, bifurcations, charts
+from app.labs.maps import basins, bifurcations, charts, orbits
 from app.labs.patches.views import MIGRATIONS, applicable
 from models import run_study
 from models.maps import CATALOGUE
@@ -32,6 +32,7 @@ def coarse(monkeypatch):
     monkeypatch.setattr(ensemble, "QUICK", {"replicates": 2, "transient": 20, "generations": 20})
     small = {"landscape": {"replicates": 1, "side": 8}, "fishery": {"webs": 1, "pairs": 1}}
     monkeypatch.setattr(models, "run_study", lambda s: run_study(s.replace(**small[s.key])))
+    monkeypatch.setattr(orbits, "SHARP", (256, 1000, 300))
     monkeypatch.setattr(basins, "CELLS", (16, 40))
     monkeypatch.setattr(bifurcations, "PASSES", ((128, 2, 500), (256, 2, 500)))
 

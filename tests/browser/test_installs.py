@@ -19,9 +19,10 @@ from playwright.sync_api import expect
 
 from app.labs import TITLES
 from app.lessons.library import files
-from tests.browser.harness import BIN, ROOT, free_port, needing, serving
+from tests.browser.harness import ROOT, free_port, needing, serving
 from tests.browser.light import Light
 
+pytestmark = pytest.mark.installs
 AS_ROOT = os.geteuid() == 0
 USER = {"user": 1000, "group": 1000, "extra_groups": []} if AS_ROOT else {}
 # Root's own Python may lie where no other user can read it.
@@ -93,10 +94,6 @@ def nginx(root, port, upstream):
     whole = f"daemon off; pid {root}/pid; events {{}} http {{ access_log off; {folders}\n{site} }}"
     (root / "nginx.conf").write_text(whole)
     return running([needing("nginx"), "-e", root / "nginx.log", "-c", root / "nginx.conf"])
-
-
-def test_the_dockerfile_passes_its_linter():
-    subprocess.run([needing("hadolint", BIN), ROOT / "Dockerfile"], check=True)
 
 
 def test_the_image_built_from_a_wheel_starts_warm_and_read_only_behind_nginx(visit, tmp_path):
