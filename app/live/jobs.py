@@ -38,11 +38,6 @@ def mapped(steps: Steps[Any], change: Callable[[Any], T]) -> Steps[T]:
         yield step if step.partial is None else replace(step, partial=change(step.partial))
 
 
-def as_given(*arguments: Any) -> tuple[Any, ...]:
-    """The job of a view that only shows what the lab already has."""
-    return arguments
-
-
 def finished(result: Any) -> Any:
     """A job's result, running a slow one to its end on this thread."""
     try:

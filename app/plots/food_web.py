@@ -77,7 +77,7 @@ def web_figure(web: FoodWeb, biomass: Floats, roles: dict[str, int], size: float
     names = np.array([name if len(name) < 19 else name[:17] + "…" for name in web.names])
     inside, beneath = (
         hv.Labels((at[shown, 0], at[shown, 1] - drop, names[shown]), ["x", "level"], "text")
-        for shown, drop in ((alive & short, 0), (~short, 0.055 * max(1, np.ptp(at[:, 1]))))
+        for shown, drop in ((alive & short, 0), (~short, 0.09 * max(1, np.ptp(at[:, 1]))))
     )
     plain = {"default_tools": [], "backend": "bokeh"}
     discs = {"color": "colour", "size": "size", "marker": "marker", "line_width": 2}
@@ -105,7 +105,7 @@ class WebPicture(HoloPicture):
     def draw(self, web: FoodWeb, biomass: Floats, roles: dict[str, int]) -> None:
         if (shown := (web, biomass.tobytes(), roles)) != self._shown:
             self._shown, top = shown, max(2.0, web.trophic_level.max())
-            levels = 1 - 0.09 * (top - 1), top + 0.07 * (top - 1)
+            levels = 1 - 0.13 * (top - 1), top + 0.07 * (top - 1)
             layers = web_figure(web, biomass, roles, self._size)
             self.send(layers, (self._caption, "Trophic level"), (-0.02, 1.02), levels)
         self.figure.visible = True

@@ -46,7 +46,7 @@ PERIODS = (
 FATES = (HOST, AMBER, GREEN, PINK, PARASITOID, SKY, "#8e5bd0", "#999933")
 SIGNED = palettes.interp_palette(palettes.RdBu11, SHADES)
 #: Members of a family, in order.
-ORDERED = palettes.viridis(7)[1:6]
+ORDERED = palettes.viridis(8)[2:7]
 
 
 @functools.cache

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Hashable, Mapping, Sequence
 from typing import ClassVar
 
-from app.live.jobs import Job, as_given
+from app.live.jobs import Job
 from app.live.runner import Report
 from app.plots.picture import Picture
 from app.shell.controls import Button, Control
@@ -82,6 +82,10 @@ class TableLab(Lab):
         return ["table", *columns, *drop]
 
 
+def _as_given(table: DataTable | None) -> tuple[DataTable | None]:
+    return (table,)
+
+
 class Preview(View[TableLab]):
     key, title, size = "preview", "Your table", (12, 0)
     hint = "CSV, TSV or xlsx"
@@ -92,7 +96,7 @@ class Preview(View[TableLab]):
 
     def job(self) -> Job:
         self.controls = READING if self.lab.uploads.offered else ()
-        return Job(as_given, self.lab.uploads.table, shared=False)
+        return Job(_as_given, self.lab.uploads.table, shared=False)
 
     def look(self) -> Hashable:
         return tuple(v for k, v in self.lab.state.values.items() if k.startswith(("col_", "table")))

@@ -73,7 +73,10 @@ class View(Generic[L]):
         return self.pictures[0]
 
     def job(self) -> Job | None:
-        """What to compute for the lab's present state, or None while waiting for something."""
+        """What to compute for the lab's present state, or None while waiting for something.
+
+        Views on one tab that name the same function must name the same job.
+        """
         raise NotImplementedError
 
     def look(self) -> Hashable:

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+from panel.io.resources import LOCAL_DIST
 
 from app.labs import TITLES, address
 from app.lessons.library import glossary
@@ -252,5 +253,6 @@ def serve() -> None:
     visit = Visit(loop, query)
     loop.on_leave = visit.close
     document.on_session_destroyed(lambda context: visit.close())
-    document.template_variables.update(theme=THEME, logo=LOGO)
+    # Without dist_url, a page that another server process takes over would call on Panel's CDN.
+    document.template_variables.update(theme=THEME, logo=LOGO, dist_url=LOCAL_DIST)
     visit.page.servable(title=f"{PAGES[visit.lab.key]} · Boombust", location=False)

@@ -92,7 +92,7 @@ def test_each_view_exports_its_data_and_python_that_runs(query, capsys):
 
 
 def test_only_the_open_tab_computes():
-    assert set(Driven("tab=delay").cards.all) == {"verdict", "delay", "series"}
+    assert set(Driven("tab=delay").cards.all) == {"verdict", "delay", "series", "phase"}
     assert set(Driven("lab=landscape").cards.all) == {"lattice", "trace"}
 
 

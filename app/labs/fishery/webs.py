@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from app.live.jobs import Job, as_given
+from app.live.jobs import Job
 from app.plots.food_web import WebPicture, kinds_of
 from app.plots.picture import Picture
 from app.shell.view import Table, View, by_column
@@ -76,7 +76,7 @@ class Web(View["FisheryLab"]):
     def job(self) -> Job | None:
         if self.lab.web is None and (trouble := self.lab.trouble()):
             raise InputError(trouble)
-        return Job(as_given, self.lab.web, shared=False) if self.lab.web else None
+        return Job(kinds_of, self.lab.web, shared=False) if self.lab.web else None
 
     def draw(self, _: object, web: FoodWeb) -> None:
         fishery = self.lab.fishery if self.lab.web is web else None
@@ -106,9 +106,8 @@ class Web(View["FisheryLab"]):
         else:
             lab.change({role: str(species)})
 
-    def table(self, _: object, web: FoodWeb) -> Table:
+    def table(self, kinds: list[str], web: FoodWeb) -> Table:
         """One pair a row, as an uploaded web has them."""
-        kinds = kinds_of(web)
         rows = [
             (
                 web.names[i],

@@ -44,7 +44,7 @@ class MapsLab(MapLab, TableLab):
         "overview": Tab(
             "Overview", (VerdictBanner, TimeSeries, PhasePlane, Cobweb, Orbits, Blocks)
         ),
-        "delay": Tab("Delay plot", (VerdictBanner, DelayPlot, TimeSeries)),
+        "delay": Tab("Delay plot", (VerdictBanner, DelayPlot, TimeSeries, PhasePlane, Cobweb)),
         "equilibria": Tab(
             "Equilibria", (VerdictBanner, Nullclines, Multipliers, Jury, EquilibriumTable)
         ),

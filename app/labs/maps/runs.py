@@ -125,7 +125,7 @@ class Cobweb(RunView):
 
 
 class DelayPlot(RunView):
-    key, title, size = "delay", "Delay plot", (5, 0.92)
+    key, title, size = "delay", "Delay plot", (12, 1.08)
     axes = looks = ("model", "log", "show", "lag")
     controls = ("show", "lag")
 

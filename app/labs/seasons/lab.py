@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from app.labs.maps.runs import VerdictBanner
-from app.labs.maps.stability import EquilibriumTable, Jury, Multipliers
+from app.labs.maps.stability import EquilibriumTable, Jury, Multipliers, Nullclines
 from app.labs.seasons.flow import FLOW, FlowPlane, FlowSeries, declare_flow, flow_of
 from app.labs.seasons.sweeps import Averages, Boundary, CyclePeriod, Mismatch
 from app.labs.seasons.years import Censuses, CensusPlane, Years
@@ -64,7 +64,9 @@ class SeasonsLab(MapLab):
         "mismatch": Tab("Mismatch", (VerdictBanner, Mismatch)),
         "stability": Tab("Stability", (VerdictBanner, Boundary, CyclePeriod)),
         "orbits": Tab("Orbit diagram", (VerdictBanner, Averages)),
-        "equilibria": Tab("Equilibria", (VerdictBanner, Multipliers, Jury, EquilibriumTable)),
+        "equilibria": Tab(
+            "Equilibria", (VerdictBanner, Nullclines, Multipliers, Jury, EquilibriumTable)
+        ),
         "flow": Tab("Without seasons", (FlowSeries, FlowPlane)),
     }
 
