@@ -41,9 +41,10 @@ def main():
     assert one == two
     report("two workers over one", slow / fast, at_least=1.7)
     peak_memory(2)
+    # With under about 900 tasks, buffers of a fixed size are still filling.
     report(
         "the coordinator's memory at ten times the tasks",
-        peak_memory(500) / peak_memory(50),
+        peak_memory(1500) / peak_memory(150),
         at_most=1.2,
     )
     published = LandscapeStudy(LandscapeStudy.published).tasks

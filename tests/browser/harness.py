@@ -1,7 +1,6 @@
 """A real server and a real Chromium, shared by the browser tests and the benchmark."""
 
 import os
-import re
 import shutil
 import signal
 import socket
@@ -86,6 +85,7 @@ class Visitor:
 
     def __init__(self, browser, address, width=1366, height=768, **options):
         self.address, self.faults = address, []
+        origin = "/".join(address.split("/")[:3])
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.page = page = self.context.new_page()
         page.set_default_timeout(60_000)
@@ -93,10 +93,7 @@ class Visitor:
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on(
             "request",
-            lambda r: (
-                r.url.startswith((re.match(r"\w+://[^/]+", address)[0], "data:", "blob:"))
-                or self.faults.append(r.url)
-            ),
+            lambda r: r.url.startswith((origin, "data:", "blob:")) or self.faults.append(r.url),
         )
 
     def open(self, query=""):
