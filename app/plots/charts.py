@@ -57,6 +57,12 @@ def _add_curve(
     chart.line(name, x, y, colour, label, width=width)
 
 
+def _add_corners(chart: Chart, name: str, found: StabilityChart, colour: str) -> None:
+    if found.corners is not None and len(found.corners):
+        x, y = (broken(found.corners[:, :, k]) for k in (0, 1))
+        chart.line(name, x, y, colour, width=1)
+
+
 @contextmanager
 def _plane(chart: Chart, found: StabilityChart | RegimeChart) -> Iterator[Window]:
     (x, across), (y, up) = found.sweeps
@@ -66,6 +72,7 @@ def _plane(chart: Chart, found: StabilityChart | RegimeChart) -> Iterator[Window
 
 
 def _add_boundary(chart: Chart, found: StabilityChart) -> None:
+    _add_corners(chart, "corners", found, palette.INK)
     for kind, curve in found.curves.items():
         label = "A kink, or undecided" if kind == "undecided" else kind.title()
         _add_curve(chart, kind, curve, palette.KINDS[kind], label)
@@ -94,6 +101,7 @@ def draw_boundaries(chart: Chart, charts: Mapping[str, StabilityChart]) -> None:
             for kind, curve in found.curves.items():
                 width = 2.4 if kind == "neimark-sacker" else 1
                 _add_curve(chart, f"{k} {kind}", curve, colour, label, width)
+            _add_corners(chart, f"{k} corners", found, colour)
 
 
 def draw_abreast(charts: Sequence[Chart], members: Mapping[str, StabilityChart]) -> None:

@@ -17,7 +17,7 @@ def with_rim(centres: Floats) -> Floats:
 def filled(nodes: tuple[Floats, Floats], inside: Bools, pieces: Floats, at: list[Floats]) -> Bools:
     """`inside` on the finer grid `at`. `pieces` are the boundary: (pieces, 2 ends, x and y).
 
-    A point is as its nearest node, unless the piece in its square of the grid runs between them.
+    A point is as its nearest node, changed by each piece in its square that runs between them.
     """
 
     def squares(axis: int, places: Floats) -> Ints:
@@ -25,15 +25,20 @@ def filled(nodes: tuple[Floats, Floats], inside: Bools, pieces: Floats, at: list
 
     i, j = (np.abs(at[k][:, None] - nodes[k]).argmin(axis=1) for k in (0, 1))
     fine, middles = inside[np.ix_(j, i)], pieces.mean(axis=1)
-    piece_in = np.full(inside.shape, -1)
-    piece_in[squares(1, middles[:, 1]), squares(0, middles[:, 0])] = np.arange(len(pieces))
-    nearby = piece_in[np.ix_(squares(1, at[1]), squares(0, at[0]))]
-    row, column = np.nonzero(nearby >= 0)
-    (x0, y0), (x1, y1) = pieces[nearby[row, column]].transpose(1, 2, 0)
-
-    def side(x: Floats, y: Floats) -> Floats:
-        return np.asarray(np.sign((x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)))
-
-    apart = side(at[0][column], at[1][row]) * side(nodes[0][i[column]], nodes[1][j[row]]) < 0
-    fine[row, column] ^= apart
+    square = squares(1, middles[:, 1]) * len(inside) + squares(0, middles[:, 0])
+    of_pixel = squares(1, at[1])[:, None] * len(inside) + squares(0, at[0])
+    left = np.arange(len(pieces))
+    while len(left):  # a sliver has two pieces in a square
+        piece_in = np.full(inside.size, -1)
+        piece_in[square[left]] = left
+        row, column = np.nonzero((nearby := piece_in[of_pixel]) >= 0)
+        ends = pieces[nearby[row, column]]
+        pixel = _side(ends, at[0][column], at[1][row])
+        fine[row, column] ^= pixel * _side(ends, nodes[0][i[column]], nodes[1][j[row]]) < 0
+        left = left[piece_in[square[left]] != left]
     return fine
+
+
+def _side(pieces: Floats, x: Floats, y: Floats) -> Floats:
+    (x0, y0), (x1, y1) = pieces.transpose(1, 2, 0)
+    return np.asarray(np.sign((x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)))

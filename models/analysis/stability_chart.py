@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,9 +15,10 @@ from models.analysis.pacing import batches
 from models.analysis.plane import Sweep, centres, plane
 from models.analysis.search import isolated, roots
 from models.analysis.shading import filled, with_rim
+from models.analysis.slivers import ABSENT, joined, slivers
 from models.analysis.totals import newton_on_level
 from models.core.map import Map
-from models.core.results import Bools, DataFrame, Floats, Result, frame, frame_of_rows
+from models.core.results import Bools, DataFrame, Floats, Ints, Result, frame, frame_of_rows
 from models.core.work import Progress, Work, long_call, part
 
 #: "undecided" is a boundary that no multiplier explains, such as one at a kink.
@@ -68,6 +70,8 @@ class StabilityChart(Result):
     sweeps: tuple[Sweep, ...] = ()
     #: `stable` on a finer grid over the same ranges, cut along the boundary, for pictures.
     shading: Bools | None = None
+    #: (corners, 2 ends, x and y): the gaps, each within one cell, where two kinds of curve meet.
+    corners: Floats | None = None
 
     def to_frame(self) -> DataFrame:
         """The boundary, with two rows for each piece."""
@@ -91,7 +95,8 @@ def stability_chart(
     Parameters
     ----------
     x, y : each (name, (low, high)).
-    cells : cells a side. Time grows with its square. A region thinner than a cell can be missed.
+    cells : cells a side. Time grows with its square. A sliver between two kinds of boundary is
+        followed, but any other region thinner than a cell can be missed.
     start : matters only to a map that conserves a total.
 
     Examples
@@ -114,13 +119,15 @@ def stability_chart(
         return StabilityChart(
             xs, ys, np.zeros((cells, cells), dtype=bool), {}, LINES, (x, y), model=model
         )
-    stable, pieces = yield from part(_Region(dynamics, True).outline(nodes, seeds), 0, 0.5)
-    stable, edge = stable.reshape(len(up), -1), np.concatenate([*pieces.values()])[:, :, :2]
+    existing = yield from part(_Region(dynamics, False).outline(nodes, seeds), 0, 0.5)
+    work = _Region(dynamics, True).outline(nodes, seeds, existing.states)
+    states, pieces, corners = yield from part(work, 0.5, 1)
+    stable = ~np.isnan(states[0]).reshape(len(up), -1)
+    edge = np.concatenate([*pieces.values()])[:, :, :2]
     pixels = [centres(span, cells * max(1, _PIXELS // cells)) for _, span in (x, y)]
     shading = filled((across, up), stable, edge, pixels)
     # Coexistence can be born in a fold and be unstable on both sides, which bounds nothing stable.
-    _, existing = yield from part(_Region(dynamics, False).outline(nodes, seeds), 0.5, 1)
-    pieces["fold"] = np.concatenate([pieces["fold"], existing["fold"]])
+    pieces["fold"] = np.concatenate([pieces["fold"], existing.pieces["fold"]])
     curves = {
         dynamics.oscillation if kind == "neimark-sacker" else kind: Curve(
             found[:, :, :2],
@@ -131,7 +138,8 @@ def stability_chart(
         for kind, found in pieces.items()
         if len(found)
     }
-    return StabilityChart(xs, ys, stable[1:-1, 1:-1], curves, "", (x, y), shading, model=model)
+    inner = stable[1:-1, 1:-1]
+    return StabilityChart(xs, ys, inner, curves, "", (x, y), shading, corners, model=model)
 
 
 def _seeds(dynamics: Dynamics, cells: int, stride: int) -> Work[list[tuple[int, Floats]] | None]:
@@ -152,6 +160,14 @@ def _seeds(dynamics: Dynamics, cells: int, stride: int) -> Work[list[tuple[int, 
     return None if lines else seeds
 
 
+class _Outline(NamedTuple):
+    #: (variables, nodes), NaN outside.
+    states: Floats
+    #: For each kind, (pieces, 2 ends, x y period).
+    pieces: dict[str, Floats]
+    corners: Floats
+
+
 @dataclass(frozen=True)
 class _Region:
     """The cells where an equilibrium of all species exists, or with `stable` is stable."""
@@ -160,9 +176,9 @@ class _Region:
     stable: bool
 
     def outline(
-        self, nodes: Floats, seeds: list[tuple[int, Floats]]
-    ) -> Work[tuple[Bools, dict[str, Floats]]]:
-        """The cells inside, and for each kind the boundary as (pieces, 2 ends, x y period)."""
+        self, nodes: Floats, seeds: list[tuple[int, Floats]], existing: Floats | None = None
+    ) -> Work[_Outline]:
+        """With the nodes' `existing` equilibria, stable or not, it also looks between the nodes."""
         p, scale, signed = self.dynamics.p, self.dynamics.scale, self.dynamics.signed
         cells, states = math.isqrt(len(nodes)), np.full((len(scale), len(nodes)), math.nan)
         for size in (0.3, 0.05, 0.8, -0.5)[: 3 + signed.any()]:
@@ -188,15 +204,35 @@ class _Region:
             tried |= fresh
             found = yield from self._reach(states[:, inside[fresh]], p[:, outside[fresh]])
             states[:, outside[fresh][~np.isnan(found[0])]] = found[:, ~np.isnan(found[0])]
-        inside, outside = inside[crossing], outside[crossing]
-        share, kinds, periods = yield from self._bisect(
-            states[:, inside], p[:, inside], p[:, outside]
-        )
-        at = nodes[inside] + share[:, None] * (nodes[outside] - nodes[inside])
-        points, ends = np.column_stack([at, periods]), _joined(crossing, cells)
-        return held, {
-            kind: points[ends[(kinds[ends] == code).all(axis=1)]] for code, kind in enumerate(KINDS)
-        }
+        on, places = np.flatnonzero(crossing), np.vstack([nodes.T, p])
+        x, inner, outer = states[:, inside[on]], places[:, inside[on]], places[:, outside[on]]
+        plain = len(on)
+        if existing is not None:
+            bare, reach = np.flatnonzero(~held[inside]), _Region(self.dynamics, False)._reach
+            k, along, found = yield from slivers(reach, self._symptom, existing, p, edges[:, bare])
+            a, b = (places[:, end] for end in edges[:, bare[k]])
+            on, x = np.concatenate([on, bare[k], bare[k]]), np.hstack([x, found, found])
+            inner, outer = np.hstack([inner, *[a + along * (b - a)] * 2]), np.hstack([outer, a, b])
+        share, kinds, periods = yield from self._bisect(x, inner[2:], outer[2:])
+        points = np.column_stack([(inner + share * (outer - inner))[:2].T, periods])
+        sides = kinds[plain:].reshape(2, -1)
+        sound = (sides[0] != sides[1]) & (sides != KINDS.index("undecided")).all(axis=0)
+        kept = np.concatenate([np.ones(plain, dtype=bool), sound, sound])
+        points, kinds = points[kept], kinds[kept]
+        ends, corners = joined(on[kept], kinds, cells)
+        pieces = {kind: points[ends[kinds[ends[:, 0]] == code]] for code, kind in enumerate(KINDS)}
+        return _Outline(states, pieces, points[corners][:, :, :2])
+
+    def _symptom(self, x: Floats, p: Floats) -> Work[Ints]:
+        """How many multipliers grow, and whether an odd number flip, as one number."""
+        codes, lanes = np.full(x.shape[1], ABSENT), np.flatnonzero(~np.isnan(x[0]))
+        for batch in batches(len(lanes), self.dynamics.newton_cost(1) + 100 * len(x) ** 2):
+            multipliers = self._multipliers(x[:, lanes[batch]], p[:, lanes[batch]])
+            growing = ~(self.dynamics.growth(multipliers) < 1 - 1e-9)
+            flips = (growing & (multipliers.imag == 0) & (multipliers.real < 0)).sum(axis=1)
+            codes[lanes[batch]] = growing.sum(axis=1) + (len(x) + 1) * (flips % 2)
+            yield Progress(0)
+        return codes
 
     def _multipliers(self, x: Floats, p: Floats) -> NDArray[np.complex128]:
         x, p = np.ascontiguousarray(x), np.ascontiguousarray(p)
@@ -249,16 +285,3 @@ class _Region:
         turn = critical.imag / tick if tick else np.angle(critical)
         with np.errstate(divide="ignore"):
             return share, np.select(cases, [4, 3, 2, 1], 0), 2 * np.pi / np.abs(turn)
-
-
-def _joined(crossing: Bools, cells: int) -> NDArray[np.int_]:
-    """Pairs of crossings that share a square of the grid, by their order in `crossing`."""
-    number = np.where(crossing, np.cumsum(crossing) - 1, -1)
-    across, up = (
-        number[: cells * (cells - 1)].reshape(cells, -1),
-        number[cells * (cells - 1) :].reshape(-1, cells),
-    )
-    sides = np.stack([across[:-1], up[:, :-1], across[1:], up[:, 1:]], axis=-1).reshape(-1, 4)
-    return np.asarray(
-        sides[sides >= 0].reshape(-1, 2)
-    )  # a square is always crossed 0, 2 or 4 times

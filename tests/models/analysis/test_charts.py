@@ -14,6 +14,7 @@ from models import (
     equilibria,
     regime_chart,
     stability_chart,
+    typed_map,
     verdict,
 )  # fmt: skip
 
@@ -128,3 +129,15 @@ def test_a_bad_plane_is_refused():
         stability_chart(Beddington(), ("r", (0, 1)), ("r", (0, 1)))
     with pytest.raises(InputError, match="cells = 5000"):
         regime_chart(Beddington(), ("r", (0, 1)), ("alpha", (0, 1)), 5000)
+
+
+def test_a_stable_sliver_thinner_than_a_cell_is_followed_and_shaded():
+    # The equilibrium 1 - 1/R is there from R = 1, and flips at R = 3.
+    model = typed_map("x' = (1 + 100 (v - u)) x (1 - x); u = 0.5; v = 0.51")
+    chart = stability_chart(model, ("u", (0.1, 1.1)), ("v", (0.037, 1.037)), 10)
+    assert not chart.stable.any() and set(chart.curves) == {"transcritical", "flip"}
+    for kind, gap in (("transcritical", 0), ("flip", 0.02)):
+        pieces = chart.curves[kind].pieces
+        assert pieces[..., 1] - pieces[..., 0] == approx(gap, abs=1e-6)
+        assert np.abs(np.diff(pieces[..., 0])).sum() == approx(0.929 - gap, abs=1e-4)  # unbroken
+    assert chart.shading.mean() == approx(0.02 * 0.927, rel=0.15)
