@@ -9,6 +9,8 @@ from models.space.lattice import Lattice, Point
 
 #: Generations in a trace.
 TRACE = 300
+#: Generations in its long mean, which evens out the outbreaks.
+LONG = 1000
 _SPECIES = ("hosts", "parasitoids")
 
 
@@ -24,6 +26,8 @@ class LandscapeTrace(Result):
     #: Of neighbours' hosts over that time. NaN if none of them varies.
     correlation: float
     intact: "LandscapeTrace | None" = None
+    #: The mean densities over the last 1000 generations, once there are so many.
+    long_means: Floats | None = None
 
     def to_frame(self) -> DataFrame:
         """A row for each generation."""

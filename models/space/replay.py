@@ -13,7 +13,7 @@ from models.core.errors import InputError, check_count, shown
 from models.core.results import Floats, Ints
 from models.core.work import Progress, Work, long_call, part
 from models.space.correlation import neighbour_correlation
-from models.space.frames import TRACE, LandscapeFrame, LandscapeTrace
+from models.space.frames import LONG, TRACE, LandscapeFrame, LandscapeTrace
 from models.space.history import Edit, Schedule, check_edits, check_history, schedule
 from models.space.landscape import MAX_GENERATIONS, Landscape
 from models.space.lattice import Lattice, Point, batch_of, seconds_of
@@ -49,6 +49,8 @@ class _Checkpoint:
     followed: Ints
     #: (generations, 1 + patches, 2): the mean, then the patches followed.
     recent: Floats
+    #: (generations, 2): the mean, further back.
+    means: Floats
     #: The first generation at which this patch was the watched one.
     since: int = 0
 
@@ -68,7 +70,7 @@ class _Checkpoint:
         """One edit or one batch of generations further."""
         lattice, now, count = self.lattice.copy(), self.plan.generation, len(self.plan.edits)
         lattice.local = plan.landscape.local
-        followed, recent, since = self.followed, self.recent, self.since
+        followed, recent, since, longer = self.followed, self.recent, self.since, self.means
         if plan.watch != self.plan.watch:
             followed, recent, since = np.vstack([plan.watch, followed[1:]]), recent.copy(), now + 1
             recent[:, 1] = np.nan
@@ -76,6 +78,7 @@ class _Checkpoint:
         if edit and edit.generation == now:
             lattice.paint(edit.tool, edit[3:5], edit[5:], edit.radius)
             recent, count = np.concatenate([recent[:-1], _present(lattice, followed)]), count + 1
+            longer = np.concatenate([longer[:-1], recent[-1:, 0]])
         else:
             end, migration = plan.spells[len(plan.until(now + 1)) - 1]
             end = min(end, edit.generation if edit else end)
@@ -83,8 +86,9 @@ class _Checkpoint:
             means, patches = lattice.advance(length, migration, followed)
             latest = np.concatenate([means[:, None], patches], axis=1)
             recent, now = np.concatenate([recent, latest])[-TRACE:], now + length
+            longer = np.concatenate([longer, means])[-LONG:]
         past = plan._replace(generation=now, spells=plan.until(now), edits=plan.edits[:count])
-        return _Checkpoint(lattice, past, followed, recent, since)
+        return _Checkpoint(lattice, past, followed, recent, longer, since)
 
     @cached_property
     def frame(self) -> LandscapeFrame:
@@ -92,7 +96,8 @@ class _Checkpoint:
         standing = lattice.habitable[tuple(self.followed[1:].T)].reshape(-1, 2).all(axis=1)
         together = neighbour_correlation(recent[:, 2:, 0][:, np.repeat(standing, 2)])
         now, series = lattice.generation, (recent[:, 0].copy(), recent[:, 1].copy())
-        trace = LandscapeTrace(now, *series, self.plan.watch, together, model=model)
+        long = self.means.mean(axis=0) if len(self.means) == LONG else None
+        trace = LandscapeTrace(now, *series, self.plan.watch, together, None, long, model=model)
         densities = np.stack([lattice.hosts, lattice.parasitoids])
         return LandscapeFrame(
             now, densities, lattice.habitable, trace, lattice.outcome(), model=model
@@ -109,7 +114,8 @@ def _start(plan: _Plan) -> _Checkpoint:
     lattice = plan.landscape.lattice()
     followed = np.vstack([plan.watch, plan.landscape.neighbours(lattice.habitable)])
     past = plan._replace(generation=0, spells=(), edits=())
-    return _Checkpoint(lattice, past, followed, _present(lattice, followed))
+    first = _present(lattice, followed)
+    return _Checkpoint(lattice, past, followed, first, first[:, 0])
 
 
 def _seconds(plan: _Plan, at: _Checkpoint | None) -> float:
