@@ -26,19 +26,24 @@ def _add_counts(chart: Chart, found: Residuals, k: int, counts: Floats) -> None:
 
 
 def draw_fit(chart: Chart, found: Fit) -> None:
-    table = found.residuals
-    how = "predicted from the count before" if found.terms.error == "process" else "fitted run"
+    table, process, heights = found.residuals, found.terms.error == "process", []
+    how = "predicted from the count before" if process else "fitted run"
     with chart.drawing(found.model.generation, "Count"):
         for k in _counted(table):
             known, label = ~np.isnan(table.predicted[:, k]), found.model.variables[k].label
-            x, y = table.times[known], table.predicted[known, k]
-            chart.line(f"fit {k}", x, y, palette.SPECIES[k % 8], f"{label}, {how}")
+            x, y, colour = table.times[known], table.predicted[known, k], palette.SPECIES[k % 8]
+            if found.path:
+                if process:  # each arc leaves a count and ends at a prediction
+                    chart.dots(f"predicted {k}", x, y, colour, size=4)
+                x, y = found.path[0], found.path[1][:, k]
+            chart.line(f"fit {k}", x, y, colour, f"{label}, {how}")
+            heights.append(y)
             _add_counts(chart, table, k, table.counts[:, k])
-        chart.fit(extent(table.times), extent(table.counts, table.predicted, zero=True))
+        chart.fit(extent(table.times), extent(table.counts, *heights, zero=True))
 
 
 def draw_residuals(chart: Chart, found: Residuals) -> None:
-    with chart.drawing(found.model.generation, "Residual, in deviations"):
+    with chart.drawing(found.model.generation, "Residual (SD)"):
         chart.rule("zero", palette.INK, y=0, width=1)
         chart.rule("usual", palette.FAINT, "95 % should lie within", dash="dashed", y=[-1.96, 1.96])
         for k in _counted(found):

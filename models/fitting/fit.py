@@ -16,6 +16,7 @@ from models.fitting.doubts import CHAOTIC, doubts_of
 from models.fitting.fitted import Estimate, Fit, Residuals
 from models.fitting.likelihood import FLOOR, Likelihood
 from models.fitting.marching import Marcher, check_model
+from models.fitting.paths import path_of
 from models.fitting.profiles import profiles, shape_at
 from models.fitting.search import Peaks, climb, search
 from models.fitting.terms import Terms, terms_of
@@ -192,5 +193,6 @@ def fit(
         residuals=residuals,
         terms=problem.terms,
         last=(yield from part(_last(problem, theta), 1, 1)),
+        path=(yield from part(path_of(problem, theta), 1, 1)) if model.continuous else None,
         model=fitted,
     )

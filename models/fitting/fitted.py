@@ -92,6 +92,9 @@ class Fit(Result):
     terms: Terms
     #: The time and the state that a forecast starts from.
     last: tuple[float, Floats]
+    #: For a flow, the predictions between the rows too: times, and counts (times, variables).
+    #: Under process error each arc leaves a complete row, and a row of NaN ends it.
+    path: tuple[Floats, Floats] | None = None
 
     def to_frame(self) -> DataFrame:
         """A row for each estimate and each sigma, then ln L and the AICc. Doubts come last."""
