@@ -1,5 +1,7 @@
 """Axis ranges that hold still while a slider moves, and the names of axes."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -36,6 +38,29 @@ def scaled(values: ArrayLike, log: bool) -> Floats:
     if not log:
         return np.clip(array, -1e300, 1e300)
     return np.log10(np.where(array > 0, array, np.nan))
+
+
+def _multiples(low: float, high: float, least: float) -> list[float]:
+    """Of the first of 1, 2 or 5 times a power of ten that is at least `least`."""
+    power = 10.0 ** math.floor(math.log10(least))
+    step = next(n * power for n in (1, 2, 5, 10) if n * power >= least)
+    return [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def log_ticks(span: Interval, count: int) -> list[float]:
+    """About `count` places of round values on a log axis. None if it is beyond a float's reach."""
+    low, high = sorted(span)
+    if not 1e-12 < (decades := high - low) < 1e6:
+        return []
+    if decades > max(2.2, count / 2):
+        return _multiples(low, high, max(1, decades / (count + 2)))
+    if decades > 0.9:
+        powers = range(math.floor(low), math.ceil(high))
+        places = (k + math.log10(n) for k in powers for n in (1, 2, 5))
+        return [at for at in places if low <= at <= high]
+    shift = math.floor(low)
+    first, last = 10 ** (low - shift), 10 ** (high - shift)
+    return [shift + math.log10(x) for x in _multiples(first, last, (last - first) / (count + 2))]
 
 
 def steady(shown: Interval | None, needed: Interval) -> Interval:

@@ -98,7 +98,8 @@ class Files:
             self._make(Job(_table_file, view, report.result, notes, shared=False))
         elif kind in ("png", "svg", "pdf"):
             charts, shape = tuple(map(copy.deepcopy, view.charts)), (*view.size, view.abreast)
-            words = view.title, in_symbols(report.job), "" if paper else view.note, caption
+            symbols = in_symbols(report.job, report.result, view.unsaid, self._lab.subject())
+            words = view.title, symbols, "" if paper else view.note, caption
             self._make(Job(_figure_file, kind, charts, shape, words, paper, shared=False))
         else:
             self._make(view.file(kind, report.result))

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -10,7 +10,13 @@ from app.live.jobs import Job, Linspace
 from models.core.model import Model
 
 #: Arguments that tune the numerics or the page. The file's metadata has the whole call.
-_UNSAID = ("self", "refine", "max_seconds", "nullclines", "log", "methods", "watch", "intact")
+_UNSAID = (
+    "self", "refine", "max_seconds", "nullclines", "log", "methods", "watch", "intact", "variable",
+    "cells", "columns", "keep", "samples", "boundary", "attractors", "equilibrium", "heights",
+    "pair", "window",
+)  # fmt: skip
+#: The habitats that the sweeps over their ratio and their common length move.
+_LENGTHS = {"w": ["L_n"], "L": ["L_n", "L_p"]}
 
 
 def _number(value: float) -> str:
@@ -37,32 +43,78 @@ def _value(value: Any) -> str:
     return _number(value) if isinstance(value, int | float) else ""
 
 
-def _model(model: Model) -> str:
-    fields, values, parts, own = model.fields(), model.values(), [], []
-    for name in model.in_use():
+def _arguments(job: Job) -> Iterator[tuple[str, Any]]:
+    """With those of the jobs inside it, but for a run that only gives this one its start."""
+    given = dict(zip(inspect.signature(job.function).parameters, job.args, strict=False))
+    if isinstance(owner := getattr(job.function, "__self__", None), Model):
+        yield "self", owner
+    for name, value in (given | job.keywords).items():
+        if not isinstance(value, Job):
+            yield name, value
+        elif name == "start":
+            yield name, "the end of a run at rest"
+        else:
+            yield from _arguments(value)
+
+
+def _symbol(model: Model, name: str) -> str:
+    field = getattr(model, "derived", {}).get(name) or model.fields().get(name)
+    return str(getattr(field, "symbol", "") or getattr(field, "label", "") or name)
+
+
+def _model(model: Model, varied: Collection[str]) -> str:
+    """The values of the `varied` parameters only hold their place, and so are left out."""
+    values, ties, parts, own = model.values(), getattr(model, "ties", {}), [], []
+    for name in (name for name in model.in_use() if name not in varied):
         if isinstance(value := values[name], Model):
-            parts.append(_model(value))
+            parts.append(_model(value, varied))
+        elif name in ties and ties[name].leader in varied:
+            factor = f"{_number(ties[name].factor)} " * (ties[name].factor != 1)
+            own.append(f"{_symbol(model, name)} = {factor}{_symbol(model, ties[name].leader)}")
         elif text := _value(value):
-            field = fields[name]
-            own.append(f"{getattr(field, 'symbol', '') or field.label or name} = {text}")
+            own.append(f"{_symbol(model, name)} = {text}")
     title = model.title or type(model).__name__
     return "; ".join([f"{title}: {', '.join(own)}" if own else title, *parts])
 
 
-def _phrases(job: Job) -> Iterator[str]:
-    given = dict(zip(inspect.signature(job.function).parameters, job.args, strict=False))
-    given |= job.keywords
-    if isinstance(owner := getattr(job.function, "__self__", None), Model):
-        yield _model(owner)
-    for name, value in given.items():
-        if isinstance(value, Job):
-            yield from _phrases(value)
-        elif isinstance(value, Model):
-            yield _model(value)
-        elif name not in _UNSAID and (text := _value(value)):
+def _sweeps(given: Sequence[tuple[str, Any]]) -> Iterator[tuple[list[int], str, Any]]:
+    """The arguments that make each sweep, the parameter's name, and its values."""
+    for k, (name, value) in enumerate(given):
+        after, values = given[k + 1] if given[k + 1 :] else ("", None)
+        if name in ("x", "y") and isinstance(value, tuple):
+            yield [k], value[0], Linspace(*value[1], 2)
+        elif name in ("parameter", "over") and after in ("span", "values", "members"):
+            yield [k, k + 1], value, Linspace(*values, 2) if after == "span" else values
+
+
+def _phrases(job: Job, unsaid: Collection[str], result: Any) -> Iterator[str]:
+    given = list(_arguments(job))
+    models = [value for _, value in given if isinstance(value, Model)]
+    if "free" in dict(given):  # the model that a fit is given only has its first guesses
+        models = [result.model]
+    sweeps, varied = list(_sweeps(given)) if models else [], {*unsaid}
+    for _, name, _ in sweeps:
+        derived = getattr(models[0], "derived", {}).get(name)
+        varied |= {derived.moves} if derived else {*_LENGTHS.get(name, [name])}
+    if "names" in dict(given) and models:  # each preset has values of its own
+        varied |= {*models[0].fields()}
+    yield from (_model(model, varied) for model in models)
+    for _, name, values in sweeps:
+        joint = "from" if isinstance(values, Linspace) else "="
+        yield f"{_symbol(models[0], name)} {joint} {_value(values).strip('()')}"
+    used = {k for places, _, _ in sweeps for k in places}
+    for k, (name, value) in enumerate(given):
+        if name == "parameter" and models and k not in used:
+            yield f"the change is in {_symbol(models[0], value)}"
+        elif name == "free":
+            yield f"fitted: {', '.join(_symbol(models[0], each) for each in value) or 'nothing'}"
+        elif name == "name" and not models:
+            yield f"The shipped {value} study"
+        elif k not in used and name not in _UNSAID and (text := _value(value)):
             yield f"{name.replace('_', ' ')} = {text}"
 
 
-def in_symbols(job: Job) -> str:
-    """Such as "Ricker: r = 2.2; start = (0.3); steps = 100."."""
-    return "; ".join(dict.fromkeys(_phrases(job)))[:600] + "."
+def in_symbols(job: Job, result: Any, unsaid: Collection[str] = (), more: str = "") -> str:
+    """Such as "Ricker: r = 2.2; start = (0.3); steps = 100.", without the parameters `unsaid`."""
+    words = "; ".join(filter(None, dict.fromkeys([more, *_phrases(job, unsaid, result)])))[:600]
+    return words and f"{words}."

@@ -193,6 +193,10 @@ class Lab:
     def is_at(self, preset: Values) -> bool:
         return all(self.state.values.get(key) == value for key, value in preset.items())
 
+    def subject(self) -> str:
+        """What a figure's caption needs that its job does not say."""
+        return ""
+
     def link(self) -> str:
         return links.write(self.key, self.state.texts())
 

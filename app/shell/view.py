@@ -46,6 +46,8 @@ class View(Generic[L]):
     looks: ClassVar[Keys] = ()
     #: The attribute of the result that it shows and exports, such as "steady", if not the whole.
     part: ClassVar[str] = ""
+    #: Parameters whose values in the job play no part, and so must stay out of its caption.
+    unsaid: ClassVar[Keys] = ()
 
     #: It has data and Python to export.
     exports: ClassVar[bool] = True

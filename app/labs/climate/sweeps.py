@@ -17,6 +17,7 @@ from models.climate.sweeps import TAIL, EndDiagrams, EndPeriods
 class SizeSweep(View[ClimateSettings]):
     """A picture against the size of the change, for each of the six lengths."""
 
+    unsaid = ("size", "length")
     hint = "Click to set the size"
     controls: Keys = ("show",)
     axes = ("model", "drive", "show")
@@ -86,6 +87,7 @@ class PeriodTable(SizeSweep):
 
 class Onsets(View[ClimateSettings]):
     key, title, size = "onsets", "Onset against the speed of a ramp", (12, 2.0)
+    unsaid = ("length", "noise")
     hint = f"Median of {SEEDS} seeds"
     axes = ("model", "drive")
 

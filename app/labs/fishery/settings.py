@@ -228,6 +228,13 @@ class FisherySettings(TableLab):
     def label(self) -> str:
         return repr(self.fishery or self.web) if not self.state["table"] else self._own_label()
 
+    def subject(self) -> str:
+        if self.state["tab"] == "policies":
+            return ""
+        if table := self.state["table"]:
+            return f"The web in {table}"
+        return "An example web" if self.on_example else f"The web of seed {self.state['seed']}"
+
     def _own_label(self) -> str:
         fleet = Fleet(**pick(self.state.values, Fleet.fields()))
         return f"The web in {self.state['table']} under {fleet!r}"

@@ -14,6 +14,9 @@ from models import Fishery, InputError
 from models.fishery.dynamics import BURN_IN_DAYS
 from models.fishery.runs import FISHERS, REASONS, YEARS, Comparison, FisheryRun
 
+#: Fish sell at 1 for a unit of biomass, and that unit is the producers' carrying capacity.
+_UNIT = "1 is the price of a millionth of the producers' carrying capacity in fish"
+
 
 class FisheryView(View[FisherySettings]):
     axes: ClassVar[Keys] = ("seed", "table", "target", "bycatch")
@@ -38,7 +41,7 @@ class Stocks(FisheryView):
 
 class Summary(FisheryView):
     key, title, size = "summary", "After five years", (12, 0)
-    hint = "Season and profit are for year 5. Profits are per fisher and day, in millionths"
+    hint = f"Season and profit are for year 5. Profits are per fisher and day: {_UNIT}"
     part = "years"
 
     def build(self) -> list[Chart]:
@@ -104,7 +107,7 @@ class Seasons(FisheryView):
 
 class Earnings(Seasons):
     key, title, size = "earnings", "What each earns", (12, 0)
-    hint = "Mean daily profit in millionths, and days fished"
+    hint = f"Mean daily profit, and days fished. {_UNIT}"
 
     def build(self) -> list[Chart]:
         return []

@@ -14,13 +14,15 @@ from models.analysis.family import Comparison
 from models.habitat.critical_speed import METHODS
 from models.habitat.speed_curves import CriticalSpeeds, Fading, setting
 
-POINTS, LENGTHS = 25, (200, 500, 1000, 2000, 4000)
+POINTS, FEW, LENGTHS = 25, 19, (200, 500, 1000, 2000, 4000)
 #: Estimated seconds for each method. A job with over two slow ones shares twice this.
 SECONDS = 10
 _SLOW = ("simulation", "iterated-geometric")
 
 
 class SpeedView(View[HabitatSettings]):
+    unsaid = ("c",)
+
     @property
     def resting(self) -> MovingHabitat:
         """The speed plays no part in these jobs, so moving its slider computes nothing."""
@@ -84,9 +86,9 @@ def _caption(*curves: CriticalSpeeds) -> str:
 class SweptView(SpeedView):
     axes = ("sweep",)
 
-    def swept(self) -> tuple[MovingHabitat, str, Linspace]:
+    def swept(self, points: int = POINTS) -> tuple[MovingHabitat, str, Linspace]:
         habitat, name = self.resting, self.lab.state["sweep"]
-        values = Linspace(*_span(habitat, name, self.lab.state[f"zoom_{self.key}"]), POINTS)
+        values = Linspace(*_span(habitat, name, self.lab.state[f"zoom_{self.key}"]), points)
         return habitat.replace(**setting(habitat, name, values.low)), name, values
 
 
@@ -99,7 +101,11 @@ class Limits(SweptView):
         chosen = [key.removeprefix("with_") for key in CURVES if self.lab.state[key]]
         methods = "exact", "host", *sorted(chosen, key=_SLOW.__contains__)
         seconds = round(2 * SECONDS / (2 + ("simulation" in chosen)), 1)
-        return Job(critical_speeds, *self.swept(), methods, max_seconds=seconds)
+        # Long habitats are slow to simulate, and fewer of them reach further in the time.
+        few = "simulation" in chosen and self.lab.state["sweep"] == "L_n"
+        return Job(
+            critical_speeds, *self.swept(FEW if few else POINTS), methods, max_seconds=seconds
+        )
 
     def draw(self, found: CriticalSpeeds) -> None:
         now = self.lab.habitat
