@@ -16,7 +16,7 @@ from models.core.work import Progress, Work, long_call, part, steps
 def _misplaced(stage: Stage, key: str) -> list[str]:
     """What a step names that its lab does not have at its settings."""
     lab = open_lab({**dict(stage.settings), "lab": key})
-    views = [view.key for view in lab.visible()]
+    views = [view.key for view in lab.tabs[lab.state["tab"]].views]
     found = [
         *lab.notices,
         *(

@@ -106,8 +106,11 @@ class Guide:
         if self.veiled:
             return []
         named = [view for key in self.stage.show for view in views if view.key == key]
-        if named and len(named) == len(self.stage.show):
-            return named
+        on_tab = {view.key for view in self._lab.tabs[self._lab.state["tab"]].views}
+        if named and on_tab.issuperset(self.stage.show):
+            # Some views wait for the student, as those of a fit do. A plot stands in for them.
+            waiting = len(named) < len(self.stage.show) and not any(v.size[1] for v in named)
+            return named + [view for view in views if view.size[1]][:waiting]
         # A `Before` on another tab shows its first plot, and none of that tab's verdicts.
         given = self.stage.before and not (self.predicted or self.finished)
         return [view for view in views if view.size[1]][:1] if given else views

@@ -11,6 +11,7 @@ import panel as pn
 from app.live import load
 from app.live.runner import Loop
 from app.page import markup
+from app.page.boxes import from_box, in_box, width_of
 from app.page.styled import box, button, fill, put, say, styled, text
 from app.shell.controls import Season
 from app.shell.lab import Lab
@@ -82,7 +83,7 @@ class Slider(Bound):
 
     def build(self) -> Sequence[Any]:
         self._dragged: Any = None
-        self._box = self.widget(pn.widgets.TextInput, lambda words: self.set(words.strip()))
+        self._box = self.widget(pn.widgets.TextInput, lambda words: self.set(from_box(words)))
         self._slider = self.widget(
             pn.widgets.FloatSlider, self._moved, show_value=False, tooltips=False
         )
@@ -104,7 +105,8 @@ class Slider(Bound):
         symbol = {"--symbol": json.dumps(field.symbol, ensure_ascii=False)}
         put(self._box, label=field.label, styles=symbol, description=field.doc or None)
         if not refused:  # a refused value stays, to be corrected
-            put(self._box, value=field.text(value))
+            put(self._box, value=in_box(value, field.text(value)))
+        put(self.layout, styles={"--needed": width_of(self._box.value)})
         if self._dragged == (field.slider, value):
             return  # to touch the slider now would pull it back under the finger
         (low, high), self._dragged = field.slider, None
@@ -196,7 +198,9 @@ class File(Bound):
 
     def show(self, field: FileName, value: str, refused: bool) -> None:
         say(self._label, markup.escape(str(field.label)))
-        put(self._button, label=value or "Choose…")
+        put(
+            self._button, label=value or "Choose…", css_classes=["Button", *["named"] * bool(value)]
+        )
 
 
 class Calendar(Bound):

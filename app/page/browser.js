@@ -67,6 +67,22 @@ async function packed(file) {
   return {name: file.name, size: file.size, base64: file.size > LARGEST_FILE ? "" : await read()}
 }
 
+/** Scroll a row to its current item, and again when the row narrows, as it does once its style sheet comes. */
+function reveal(item) {
+  const row = item.parentElement
+  if (row.current === item) return
+  const centre = () => (row.scrollLeft += row.current.getBoundingClientRect().left - row.getBoundingClientRect().left - (row.clientWidth - row.current.clientWidth) / 2)
+  if (!row.current) new ResizeObserver(centre).observe(row)
+  row.current = item
+  centre()
+}
+
+/** Bokeh can miss that a plot has shrunk beside a longer note, and would draw over the note. */
+function refit(el) {
+  const plot = Bokeh.index.query_one((view) => view.el === el)
+  if (el.isConnected && Math.abs(plot?.layout?.bbox.height - el.clientHeight) > 1.5) plot.compute_layout()
+}
+
 /** Bokeh's widgets tell a screen reader neither a slider's name nor whether a button is pressed. */
 function describe(node) {
   for (const each of node.querySelectorAll("*")) {
@@ -76,10 +92,8 @@ function describe(node) {
     else if (each.matches("textarea")) Object.assign(each, {spellcheck: false, autocapitalize: "off", wrap: "off"})
     else if (each.matches("button") && node.host?.matches(".tabs, .chips, .heading, .pressable")) each.setAttribute("aria-pressed", each.matches(".bk-active"))
     else if (each.matches("button") && node.host?.matches(".theme, .menu")) each.setAttribute("aria-label", node.host.matches(".theme") ? "Switch between light and dark" : "Export and more")
-    if (each.matches(".bk-active, [aria-current]") && !each.revealed && node.host?.matches(".tabs, .nav")) {
-      const row = Object.assign(each, {revealed: true}).parentElement
-      row.scrollLeft += each.getBoundingClientRect().left - row.getBoundingClientRect().left - (row.clientWidth - each.clientWidth) / 2
-    }
+    if (each.matches(".bk-Plot") && !each.watched) (each.watched = new ResizeObserver(() => refit(each))).observe(each)
+    if (each.matches(".bk-active, [aria-current]") && node.host?.matches(".tabs, .nav")) reveal(each)
   }
 }
 

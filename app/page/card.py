@@ -26,9 +26,8 @@ class CardPanel:
             plot.on_zoom(partial(self._later, loop, view.zoomed, plot.chart))
             if view.paintable:
                 plot.on_stroke(partial(self._later, loop, self._stroke))
-            plot.figure.update(
-                stylesheets=[css("plot")], css_classes=["square"] * plot.chart.square
-            )
+            looks = ["square"] * plot.chart.square + ["bare"] * (not plot.chart.y.visible)
+            plot.figure.update(stylesheets=[css("plot")], css_classes=looks)
         self._title, self._legend, self._words = text("title"), text(), text("words")
         self._controls = Controls(session.lab, loop, "inline")
         self._menu = [self._offers()] if view.exports else []
@@ -116,12 +115,15 @@ class CardPanel:
     def grows(self) -> bool:
         return any(plot.grows for plot in self.plots)
 
-    def show(self, magnified: float, hushed: bool = False) -> None:
-        """A `hushed` card keeps back its table and its note, which would answer a lesson's step."""
+    def show(self, magnified: float, hushed: bool = False, alone: bool = False) -> None:
+        """A `hushed` card keeps back its table and its note, which would answer a lesson's step.
+
+        One that is `alone` in the window is to be read off, and has room for more ticks.
+        """
         card, view = self._card, self._card.view
-        if self._drawn != (drawn := (card.drawings, magnified, hushed, self._adapted[1])):
+        if self._drawn != (drawn := (card.drawings, magnified, hushed, alone, self._adapted[1])):
             self._drawn = drawn
-            self._draw(magnified, hushed)
+            self._draw(magnified, hushed, alone)
         self._controls.show(view.controls)
         if view.paintable:
             put(self._parts[2], styles={"touch-action": "none" if view.painting else "auto"})
@@ -143,6 +145,7 @@ class CardPanel:
             self._parts + [made for name, made in self._extras.items() if name != "zoom"],
         )
         states = ["stale"] * card.stale + ["failed"] * bool(card.problem)
+        states += ["waiting"] * (not self.plots and (card.slow or card.stopped))
         put(self.layout, css_classes=self._classes + states)
 
     def adapt(self, themes: int, touch: bool) -> None:
@@ -156,10 +159,10 @@ class CardPanel:
                         t for t in plot.figure.tools if not isinstance(t, BoxZoomTool)
                     ]
 
-    def _draw(self, magnified: float, hushed: bool) -> None:
+    def _draw(self, magnified: float, hushed: bool, alone: bool) -> None:
         card, view = self._card, self._card.view
         for plot in self.plots:
-            plot.update(magnified)
+            plot.update(magnified, alone and len(self.plots) == 1 and not self._adapted[1])
         title = escape(view.title) if "banner" in self._classes else markup.words(view.title)
         hint = (
             re.sub("[Dd]rag to zoom", "zoom with ⋯", view.hint) if self._adapted[1] else view.hint

@@ -142,20 +142,28 @@ class Page:
         lab = self.session.lab
         more = {"taught": bool(self._lesson), "typed": "equations" in lab.state.fields}
         more["writing"] = bool(self.session.draft)
+        more["crowded"] = "crowded" in self._grid.css_classes
         return self.session.modes | more | {"overview": isinstance(lab, Overview | Gallery)}
+
+    @property
+    def _focused(self) -> bool:
+        """Whether only the few views that a lesson's step names are shown."""
+        guide = self.session.guide
+        return bool(guide and 0 < len(self.session.cards.shown) <= len(guide.stage.show))
 
     def _arrange(self) -> None:
         session, self._signature = self.session, self.session.lab.state
         self._frame.show()
         # Panel drops the callbacks of a plot that leaves the page, so one that returns is new.
         keys = {card.view.key for card in session.cards.shown}
+        alone = self._focused and len(keys) == 1
         self._cards = {key: panel for key, panel in self._cards.items() if key in keys}
         for card in session.cards.shown:
             if card.view.key not in self._cards:
                 self._cards[card.view.key] = CardPanel(card, session, self._loop)
             panel = self._cards[card.view.key]
             hushed = bool(session.guide and card.view.key in session.guide.hushed)
-            panel.show(PROJECTED if session.modes["projector"] else 1, hushed)
+            panel.show(PROJECTED if session.modes["projector"] else 1, hushed, alone)
             panel.adapt(self._themes, self._touch)
         cards = [self._cards[card.view.key].layout for card in session.cards.shown]
         fill(self._grid, [self._veil] if session.guide and session.guide.veiled else cards)
@@ -165,12 +173,10 @@ class Page:
         session, guide = self.session, self.session.guide
         # The few views that a step names share the window between them.
         views = [card.view for card in session.cards.shown]
-        named = guide and guide.stage.show and len(views) <= len(guide.stage.show)
-        plots, others = (sum(bool(view.charts) == kind for view in views) for kind in (True, False))
         square = any(chart.square and not view.abreast for view in views for chart in view.charts)
-        focus = ["focus", *["captioned"] * bool(others)]
-        focus += ["abreast-pair" if square else "paired"] * (plots > 1)
-        put(self._grid, css_classes=["grid", *(focus if named else [])])
+        focus = ["focus", *["crowded"] * (len(views) > 1)]
+        focus += ["abreast-pair"] * (square and [bool(view.charts) for view in views] == [True] * 2)
+        put(self._grid, css_classes=["grid", *(focus if self._focused else [])])
         if (guide or session.draft) is not (self._lesson and self._lesson.owner):
             leave, self._lesson = session.leave_lesson, None
             if guide:

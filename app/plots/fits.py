@@ -1,6 +1,7 @@
 """A fit over its counts, its residuals, its estimates on other charts, and a ranking."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -75,12 +76,16 @@ def add_estimates(chart: Chart, found: Mapping[str, Estimate], x: str, y: str = 
         across, along = [*ends[x], np.nan, at, at], [up, up, np.nan, *ends[y]]
         chart.line("fit intervals", across, along, colour, label, width=2.5)
         chart.dots("fit", at, up, colour, size=8)
-    elif x in ends:
+    elif y and ends:  # a band would change the colours of the regions beneath it
+        ((name, interval),) = ends.items()
+        side = "x" if name == x else "y"
+        at_ends: dict[str, Any] = {side: interval}
+        chart.rule("fit interval", colour, label, dash="dotted", width=2, **at_ends)
+        at_value: dict[str, Any] = {side: found[name].value}
+        chart.rule("fit", colour, dash="dashed", **at_value)
+    elif ends:
         chart.bands("fit interval", ends[x], [True], colour, label, 0.25)
         chart.rule("fit", colour, dash="dashed", x=found[x].value)
-    elif y in ends:
-        chart.area("fit interval", chart.x.span, ends[y][0], ends[y][1], colour, label, 0.25)
-        chart.rule("fit", colour, dash="dashed", y=found[y].value)
 
 
 @charts_of.register

@@ -67,9 +67,10 @@ def _species(series: Floats, variables: Sequence[Variable]) -> Lines:
 
 
 def draw_traces(charts: Sequence[Chart], trace: LandscapeTrace) -> None:
-    names = "Mean over the habitat", "Row {}, column {}".format(*trace.watch)
+    names = "Mean", "Patch"
     for chart, series, name in zip(charts, (trace.means, trace.patch), names, strict=True):
         _draw_series(chart, _species(series, trace.model.local.variables), trace.generation, name)
+    charts[0].x.name, charts[0].x.numbers = "", 0  # the chart beneath has the same generations
 
 
 def draw_twins(chart: Chart, trace: LandscapeTrace, species: int) -> None:
@@ -87,6 +88,9 @@ def _(frame: LandscapeFrame) -> list[Chart]:
 @charts_of.register
 def _(trace: LandscapeTrace) -> list[Chart]:
     draw_traces(charts := [Chart(), Chart()], trace)
+    # A card's hint says this, since its axes may be short.
+    charts[0].y.name = "Mean over the habitat"
+    charts[1].y.name = "Row {}, column {}".format(*trace.watch)
     return charts
 
 

@@ -105,3 +105,10 @@ def test_a_student_can_fit_within_the_lesson():
     visit.guide.act("set", "1")
     visit.settle().press("fit_counts")
     assert "AICc 424" in visit.view("estimates").headline and visit.result("residuals").n == 39
+
+
+@pytest.mark.parametrize(("name", "side"), [("r", "x"), ("alpha", "y")])
+def test_one_estimate_on_a_plane_is_marked_by_lines(name, side):
+    query = f"tab=charts&sweep=r&up=alpha&fitted={name}%3D2,1.5,2.75"
+    visit = Driven(query, only=["stability"])
+    assert visit.drawn("stability", "fit interval")[side].tolist() == [1.5, 2.75]

@@ -222,3 +222,10 @@ def test_a_drag_paints_a_line_and_skip_runs_on():
     lost = visit.press("skip").drawn("lattice", "lattice")["image"][0] == 255
     assert np.argwhere(lost).tolist() == [[2, 1], [2, 2], [2, 3], [2, 4]]
     assert visit.view("lattice").headline == "Generation 1,000"
+
+
+def test_the_long_mean_is_that_of_the_last_1000_generations():
+    land, replay = Landscape(size=8, migration=0.2), Replay()
+    assert replay.run(land, 998).trace.long_means is None
+    means = land.run(transient=234, generations=1000).means.mean(axis=0)
+    assert replay.run(land, 1234).trace.long_means == pytest.approx(means, rel=1e-12)

@@ -71,10 +71,14 @@ def test_every_step_can_be_done_and_every_number_stated_is_the_models(lesson):
         assert [bool(c.view.charts) for c in visit.cards.shown][:1] == [True] * bool(stage.before)
         assert not act(visit, "reveal")["solved"] and not visit.guide.describe()["look"]
         act(visit, "set", "0" if stage.predictions else "I expect little")
+        if "fitting" in stage.show:
+            assert [card.view.key for card in visit.cards.shown] == ["fitting", "read"]
+            visit.press("fit_counts")
         wanted = stage.show or [view.key for view in visit.lab.visible()]
         assert [card.view.key for card in visit.cards.shown] == list(wanted)
         assert not visit.lab.notices and all(card.drawn for card in visit.cards.shown)
-        assert len(solve(visit).split()) > 7  # more than "too high"
+        hint = solve(visit)
+        assert len(hint.split()) > 7 and "have moved" not in hint  # more than "too high"
         act(visit, "next")
     assert visit.guide.finished and {r.outcome for r in visit.guide.records} == {"right"}
 

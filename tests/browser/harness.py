@@ -20,6 +20,7 @@ CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
 NO_CHROMIUM = "Chromium is not on PATH. Install it, on Debian with: apt-get install chromium"
+PHONE = {"width": 390, "height": 844, "has_touch": True, "is_mobile": True}
 
 
 def needing(program, folder="/usr/sbin"):

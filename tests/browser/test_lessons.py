@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-PHONE = {"width": 390, "height": 844, "has_touch": True, "is_mobile": True}
+from tests.browser.harness import PHONE
 
 
 def test_a_lesson_from_the_overview_to_its_sheet(visit):

@@ -32,6 +32,20 @@ def unstable(seen):
     return found.values[np.minimum(flips, len(swinging) - 1)].tolist()
 
 
+def swings(seen, x):
+    """Whether the long run above `x` is drawn as more than one height."""
+    return np.ptp(seen.inked(x)) > np.ptp(seen.view.chart.y.span) / 100
+
+
+def loose_ends(seen, k):
+    """The ends of a member's pieces that join no other piece and are not by the frame."""
+    layers = [name for name in seen.view.chart.layers if name.startswith(f"{k} ")]
+    points = np.vstack([seen.points(name) for name in layers])
+    ends, uses = np.unique(points[~np.isnan(points[:, 0])], axis=0, return_counts=True)
+    low, high = np.reshape(seen.view.chart.window, (2, 2)).T
+    return ends[(uses == 1) & (np.abs((ends - low) / (high - low) - 0.5).max(axis=1) < 0.49)]
+
+
 def never_stable_without_a_consumer(seen, threshold):
     pixel = np.ptp(seen.view.chart.y.span) / 300  # its height, and the climb across its width
     for mu in np.linspace(0.06, 0.5, 12):
@@ -113,13 +127,19 @@ def _(see):  # ours
     assert [len(whole.inked(mu)) for mu in (0.75, 1, 1.5)] == [1, 2, 1]
     alive = ~np.isnan(whole.y("equilibrium 1"))
     assert whole.x("equilibrium 1")[alive].max() == approx(2.398, abs=0.005)
-    assert unstable(see("End = 3/12, Show = c"))[-1] == approx(0.170, abs=0.005)
+    for end, until in (("3/12", 0.170), ("7/12", 0.662)):
+        seen = see(f"End = {end}, Show = c")
+        assert unstable(seen) == approx([0, until], abs=0.005)
+        assert swings(seen, until - 0.05) and not swings(seen, until + 0.05)
 
 
 @about("Fig. 4.4")
 def _(see):  # ours
     assert unstable(see())[-4:] == approx([0.283, 0.919, 0.977, 1], abs=0.005)
-    steady = see("Stable, Show = c")
+    cycles, steady = see("Cycles, Show = c"), see("Stable, Show = c")
+    assert [end for end in unstable(cycles) if end > 1 / 12] == approx([0.907, 1], abs=0.005)
+    assert swings(cycles, 0.98) and not swings(cycles, 0.8)
+    assert all(end < 1 / 12 for end in unstable(steady))
     assert [steady.at("mean 1", end) for end in (1 / 12, 1)] == approx([1.788, 2.517], abs=0.002)
 
 
@@ -128,6 +148,9 @@ def _(see):  # ours
     first, second = (each(see(f"{who} earlier"), NS, 1) for who in ("Consumer", "Resource"))
     assert first == approx([18.042, 17.122, 16.238, 15.388], rel=CHORD)
     assert second == approx([24.050, 19.058, 15.789, 15.388], rel=CHORD)
+    seen = see()  # one of its stable regions thins to a sliver, which leaves by the top
+    assert not any(len(loose_ends(seen, k)) for k in range(4))
+    assert [np.nanmax(seen.y(f"1 {kind}")) for kind in (NS, "flip")] == approx([80, 80], abs=0.2)
 
 
 @about("Fig. 4.6")
@@ -187,8 +210,9 @@ def _(see):
 
 @about("Fig. 5.4")
 def _(see):  # ours
-    assert unstable(see()) == approx([-0.07, 0.09], abs=0.01)
-    assert unstable(see("α = 31, Show = c")) == approx([0, 0.05], abs=0.01)
+    for alpha, ends in ((31, [0, 0.05]), (32, [-0.04, 0.07]), (33, [-0.07, 0.09])):
+        assert unstable(seen := see(f"α = {alpha}, Show = c")) == approx(ends, abs=0.01)
+        assert swings(seen, 0.025) and not swings(seen, 0.15)
 
 
 @about("Fig. 5.5")

@@ -14,8 +14,13 @@ def pair(see, panel):
     return together, see(panel, "phase").result.cycle_length[0]
 
 
+def number_after(words, seen):
+    return float(seen.view.note.partition(words)[2].split()[0].rstrip("."))
+
+
 def mean_hosts(see, panel):
-    return see(panel, "trace").y("Hosts").mean()
+    """Over the last 1000 generations, as printed beneath the trace."""
+    return number_after("over 1000 generations", see(panel, "trace"))
 
 
 def cell(see, panel, measure, column=0):
@@ -59,6 +64,11 @@ def _(see):
     for rule in ("Ricker", "Maynard Smith"):
         assert pair(see, f"{rule}, m = 0.001")[0] < -0.5
         assert pair(see, f"{rule}, m = 0.1")[0] == approx(1, abs=0.005)
+        weak, strong = (
+            number_after("median correlation is", see(f"{rule}, m = {m}", "lengths"))
+            for m in (0.001, 0.1)
+        )
+        assert weak < -0.5 and strong == 1
 
 
 @about("Fig. 1.5")
@@ -104,11 +114,11 @@ def _(see):  # ours
 
 
 @about("Fig. 2.5")
-def _(see):  # ours, over the 1000 generations of which the trace draws the last 300
+def _(see):  # ours
     seen = see()
     assert np.mean(seen.data("lattice")["image"][0] == 255) == approx(0.1, abs=0.01)
     means = [mean_hosts(see, panel) for panel in seen.entry.panels]
-    assert means == approx([0.58, 1.23, 1.28, 0.59, 1.23, 0.71], abs=0.04)
+    assert means == approx([0.58, 1.23, 1.28, 0.59, 1.23, 0.71], abs=0.0051)
 
 
 @about("Fig. 2.6")
@@ -119,7 +129,7 @@ def _(see):
     )
     assert set(hosts.flat) == {round(254 / 3), 255} and np.count_nonzero(parasitoids % 255) == 1
     means = [mean_hosts(see, f"m = {m}, t = 5000") for m in (0.35, 0.46)]
-    assert means == approx([1.26, 0.71], abs=0.04)  # ours
+    assert means == approx([1.26, 0.71], abs=0.0051)  # ours
     assert see().view.headline == "Generation 60"
 
 

@@ -53,11 +53,22 @@ def _(see):
 @about("Fig. 2.4")
 def _(see):
     for b, flip, fold in (
-        (1.1, 2.1042391, 0),
-        (1.3, 2.3296888, 2.32776),
-        (1.5, 2.5685818, 2.53834),
+        ("1.1", 2.1042391, 0),
+        ("1.3 close up", 2.3296888, 2.32776),
+        ("1.5", 2.5685818, 2.53834),
     ):
         seen = see(f"b = {b}, Show = x")
+        height = seen.y("flip")[np.abs(seen.x("flip") - flip).argmin()]
+        # Supercritical, a stable 2-cycle opens after the flip. Subcritical, an unstable one before.
+        found = {
+            (side, stable)
+            for side in (-1, 1)
+            for stable in (False, True)
+            if seen.has(layer := f"2-cycle {stable}")
+            and np.count_nonzero(np.abs(seen.crossings(layer, flip + side * 3e-4) - height) < 0.15)
+            == 2
+        }
+        assert found == {(-1, False) if fold else (1, True)}
         assert np.abs(seen.x("flip") - flip).min() < 1e-6
         assert not fold or np.abs(seen.x("fold") - fold).min() < 1e-5  # ours
 
@@ -122,7 +133,10 @@ def _(see):
 
 @about("Fig. 2.12")
 def _(see):
-    assert len(distinct(see().points("late"), 6)) == 1500
+    assert attractors(seen := see()) == ["Chaos"]
+    assert len(distinct(seen.points("A: Chaos"), 6)) >= 1500
+    printed = see(view="exponents").view.headline.partition(":")[2].replace("−", "-")
+    assert list(map(float, printed.split(","))) == approx([0.06, -0.03], abs=0.005)
     verdict = see(view="verdict")
     assert verdict.view.headline == "Chaos" and verdict.result.exponent == approx(0.06, abs=0.01)
 
@@ -203,6 +217,9 @@ def _(see):
     seen = see()
     assert seen.y(CASE_1) == approx(0.15621, abs=1e-5)
     assert [seen.at("exact", R0) for R0 in (2, 10, 40)] == approx([0.1211, 0.153, 0.1555], abs=1e-4)
+    assert (np.diff(seen.y("exact")) > 0).all() and (seen.y("exact") < seen.y(CASE_1)).all()
+    level = see("Against δₙ", with_simulation=0).y(CASE_1)
+    assert len(level) == 25 and level == approx(0.15621, abs=1e-5)
 
 
 @about("Fig. 3.12")
@@ -217,8 +234,11 @@ def _(see):
 
 @about("Fig. 3.13")
 def _(see):
-    found = speeds(see(), 2, "geometric", "exact", CASE_1, "simulation")
+    found = speeds(seen := see("Against Lₙ"), 2, "geometric", "exact", CASE_1, "simulation")
     assert found == approx([0.11160, 0.14618, 0.15621, 0.1464], abs=6e-5)
+    assert speeds(see(with_simulation=0), 2, "geometric", "exact", CASE_1) == approx(found[:3])
+    assert seen.at("simulation", 10) - seen.at(CASE_1, 10) == approx(0.0003, abs=5e-5)  # ours
+    assert not np.isnan(seen.y("simulation")).any()
 
 
 @about("Fig. 3.14")
@@ -226,8 +246,11 @@ def _(see):  # ours
     family = see("Lₙ by R₀")
     found = speeds(family, 2, *family.result)
     assert found == approx([0.1116, 0.1256, 0.1305, 0.1330, 0.1346], abs=1e-4)
-    found = speeds(see(), 0.1, "geometric", CASE_1, "simulation")
+    found = speeds(see(), 10, "geometric", CASE_1, "simulation")
     assert found == approx([0.1229, 0.1562, 0.1565], abs=1e-4)
+    assert speeds(see("Against w", with_simulation=0), 0.1, "geometric", CASE_1) == approx(
+        found[:2]
+    )
 
 
 @about("Fig. 3.15")

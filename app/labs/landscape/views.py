@@ -10,7 +10,8 @@ from app.plots.chart import Chart
 from app.plots.lattice import TWINS, draw_frame, draw_traces, draw_twins
 from app.shell.view import Keys, View
 from models import InputError, Outcome
-from models.space.frames import TRACE, LandscapeFrame, LandscapeTrace
+from models.core.results import Floats
+from models.space.frames import LONG, TRACE, LandscapeFrame, LandscapeTrace
 from models.space.lattice import Point
 
 _TROUBLE = {
@@ -21,10 +22,18 @@ _TROUBLE = {
 _BARE = "No habitat is left, so nothing lives here. Restore some, or reset."
 
 
-def _summary(trace: LandscapeTrace) -> str:
+def _summary(trace: LandscapeTrace, long_means: Floats | None = None) -> str:
     varies = not math.isnan(trace.correlation)
     together = f"{trace.correlation:.2f}" if varies else "none, as nothing varies"
-    return f"Hosts average {trace.means[:, 0].mean():.3g}. Neighbour correlation: {together}."
+    mean = f"{trace.means[:, 0].mean():.3g}"
+    mean += "" if long_means is None else f", and over {LONG} generations {long_means[0]:.3g}"
+    return f"Hosts average {mean}. Neighbour correlation: {together}."
+
+
+def _unnumbered(chart: Chart) -> Chart:
+    """Without its rows and columns, so that two lattices fit side by side on a phone."""
+    chart.x.numbers, chart.y.visible = 0, False
+    return chart
 
 
 class FrameView(View[LandscapeSettings]):
@@ -92,7 +101,7 @@ class Pair(Heatmap):
     abreast = True
 
     def build(self) -> list[Chart]:
-        return [Chart(square=True, zoomable=False) for _ in TWINS]
+        return [_unnumbered(Chart(square=True, zoomable=False)) for _ in TWINS]
 
 
 class Trace(FrameView):
@@ -102,7 +111,7 @@ class Trace(FrameView):
     part = "trace"
 
     def build(self) -> list[Chart]:
-        return [Chart(zoomable=False), Chart(zoomable=False)]
+        return [Chart(zoomable=False), Chart(1.3, zoomable=False)]
 
     def draw(self, frame: LandscapeFrame) -> None:
         # While playing, the trace skips frames, which leaves the browser time for the lattice.
@@ -111,7 +120,8 @@ class Trace(FrameView):
 
     def _draw(self, trace: LandscapeTrace) -> str:
         draw_traces(self.charts, trace)
-        return _summary(trace)
+        self.hint = "The habitat's mean, and row {}, column {}".format(*trace.watch)
+        return _summary(trace, trace.long_means)
 
 
 class PairTrace(Trace):

@@ -1,19 +1,45 @@
 """Several attractors in one phase plane: those that coexist, and those of a family."""
 
+import numpy as np
+
 from app.labs.maps.orbits import check_speed
 from app.labs.maps.runs import PhasePlane
 from app.live.jobs import Job
 from app.plots.attractors import draw_coexisting, draw_nested
+from app.plots.chart import Chart
 from app.shell.lists import family_of
 from app.shell.map_lab import PLANE, MapLab
 from app.shell.view import View
-from models import Family, phase_portrait
+from models import Family, Outcome, lyapunov, phase_portrait
 from models.analysis.family import Comparison
+from models.analysis.lyapunov import Spectrum
 from models.analysis.portrait import SEARCHED, Portrait
 
 
+class Exponents(View[MapLab]):
+    key, title, size = "exponents", "Lyapunov exponents", (12, 0)
+
+    def build(self) -> list[Chart]:
+        return []
+
+    def job(self) -> Job:
+        check_speed(self.lab.model)
+        return Job(lyapunov, self.lab.model, self.lab.start, after=0.08)
+
+    def draw(self, found: Spectrum) -> None:
+        self.headline = "No Lyapunov exponents"
+        if found.outcome == Outcome.UNDECIDED:
+            self.note = "A map that moves in whole steps has none."
+        elif not found.bounded or np.isnan(found.exponents).all():
+            self.note = "The run from this start has no attractor: see the verdict."
+        else:
+            each = (f"{round(x, 3) + 0:.3f}".replace("-", "−") for x in found.exponents)
+            self.headline = f"Lyapunov exponents: {', '.join(each).replace('inf', '∞')}"
+            self.note = "The rates at which small pushes grow along the run from your start."
+
+
 class Coexisting(View[MapLab]):
-    key, title, size = "coexisting", "Every attractor", (6, 1.9)
+    key, title, size = "coexisting", "Every attractor", (6, 1.72)
     hint, controls, axes = PhasePlane.hint, PLANE, ("model", *PLANE)
     looks = PLANE
 
@@ -36,7 +62,7 @@ class Coexisting(View[MapLab]):
 
 
 class Nested(View[MapLab]):
-    key, title, size = "nested", "The long run at several values", (6, 1.9)
+    key, title, size = "nested", "The long run at several values", (6, 1.72)
     hint, axes, looks = "From the present start", ("model", "nest", *PLANE), PLANE
 
     def job(self) -> Job:

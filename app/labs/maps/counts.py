@@ -53,7 +53,7 @@ def declare_counts(uploads: Uploads, values: Values, model: Map) -> Fields:
             slider = scale / 30, scale * 30
             yield (
                 f"col_scale_{v.name}",
-                Quantity(scale, (1e-100, 1e100), "times", slider=slider, log=True),
+                Quantity(scale, (1e-100, 1e100), "Multiplied by", slider=slider, log=True),
             )
         else:
             yield f"col_scale_{v.name}", Held()

@@ -79,10 +79,10 @@ class Estimates(View[FittingLab]):
         lab, variables = self.lab, found.model.variables
         self.headline = f"{found.model.title}: AICc {found.aicc:.1f}, from {found.n} counts."
         self.rows = [["", "Estimate", "95 % interval"]]
-        self.rows += [
-            [name, _number(value), f"{_number(low)} to {_number(high)}".replace("? to ?", "none")]
-            for name, (value, low, high) in found.estimates.items()
-        ]
+        symbols = {name: axis.symbol for name, axis in found.model.axes().items()}
+        for name, (value, low, high) in found.estimates.items():
+            interval = f"{_number(low)} to {_number(high)}".replace("? to ?", "none")
+            self.rows += [[symbols.get(name) or name, _number(value), interval]]
         noises = zip(variables, found.sigma, strict=True)
         self.rows += [[f"σ of {v.name}", _number(s), ""] for v, s in noises if not math.isnan(s)]
         held = [
@@ -92,7 +92,8 @@ class Estimates(View[FittingLab]):
             and f"scale of {v.name}" not in found.estimates
             and found.terms.source[k] == k
         ]
-        said = [*found.doubts, *[f"It is assumed that {listed(held)}."] * bool(held)]
+        assumed = f'It is assumed that {listed(held)}. "Multiplied by" sets that.'
+        said = [*found.doubts, *[assumed] * bool(held)]
         said += [f"The truth: {lab.truth()}"] * bool(lab.state["fit_reveal"] and lab.truth())
         self.note = "\n".join(said)
 
@@ -157,12 +158,12 @@ class Comparison(Following):
 
     def draw(self, found: Ranking) -> None:
         self.note = found.verdict
-        self.rows = [["Model", "Group", "Error", "Estimates", "AICc", "Behind", "Weight", "Doubts"]]
+        self.rows = [["Model", "AICc", "Behind", "Weight", "Doubts", "Group", "Error", "Estimates"]]
         for r in found.ranks:
             ranked = ["", ""] if math.isnan(r.delta) else [f"{r.delta:.1f}", f"{r.weight:.2f}"]
             kind = f"{r.error}, {r.noise}"
             self.rows += [
-                [r.name, str(r.group), kind, str(r.k), f"{r.aicc:.1f}", *ranked, str(r.doubts)]
+                [r.name, f"{r.aicc:.1f}", *ranked, str(r.doubts), str(r.group), kind, str(r.k)]
             ]
 
 

@@ -1,6 +1,6 @@
 """The maps lab's tabs."""
 
-from app.labs.maps.attractors import Coexisting, Nested
+from app.labs.maps.attractors import Coexisting, Exponents, Nested
 from app.labs.maps.basins import AttractorTable, BasinMap
 from app.labs.maps.chance import Fan, Risk
 from app.labs.maps.charts import Regimes, SideBySide, Stability
@@ -35,7 +35,7 @@ class MapsLab(MapsSettings):
         "bifurcations": Tab("Bifurcations", (Branches, ManyStarts)),
         "charts": Tab("Two parameters", (VerdictBanner, Stability, Regimes, SideBySide)),
         "families": Tab("Families", (Boundaries, Periods, MeanDensities)),
-        "attractors": Tab("Attractors", (VerdictBanner, Coexisting, Nested)),
+        "attractors": Tab("Attractors", (VerdictBanner, Coexisting, Nested, Exponents)),
         "basins": Tab("Basins", (BasinMap, AttractorTable)),
         "chance": Tab("Chance", (Fan, Risk)),
         "counts": Tab("Your counts", (Preview, AsRead, *FIT_VIEWS, TimeSeries, PhasePlane)),

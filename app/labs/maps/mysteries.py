@@ -45,7 +45,7 @@ MYSTERIES = (
     ),
     _mystery(
         "b", 2, _beverton_holt(math.exp(0.4), 900), 20, 25,
-        "Logistic growth at r = 0.4 and K = 900 from 20, which once a year is the "
+        "Logistic growth at r = 0.4 and K = 900 beetles, from 20, which once a year is the "
         "Beverton-Holt map at R0 = 1.49",
         observation=0.15,
     ),

@@ -106,6 +106,7 @@ class Branches(SweepView):
 
     def draw(self, diagram: BifurcationDiagram) -> None:
         draw_bifurcations(self.chart, diagram)
+        add_estimates(self.chart, self.lab.estimates(), diagram.orbits.parameter)
         self.chart.mark(self.now)
         found, width = diagram.continuation, float(np.ptp(diagram.orbits.values))
         listed = (_in_words(point, width) for point in found.points[:12])

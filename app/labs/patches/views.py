@@ -58,7 +58,7 @@ class PairView(View[PatchesSettings]):
 
 
 class BothPatches(PairView):
-    key, title, size = "series", "Both patches", (8, 0.98)
+    key, title, size = "series", "Both patches", (8, 0.94)
     controls = ("show", "log")
 
     def draw(self, run: Trajectory) -> None:
@@ -73,7 +73,7 @@ class BothPatches(PairView):
 
 
 class AgainstEachOther(PairView):
-    key, title, size = "against", "Patch against patch", (4, 0.98)
+    key, title, size = "against", "Patch against patch", (4, 0.94)
 
     def draw(self, run: Trajectory) -> None:
         k = self.species
@@ -85,7 +85,7 @@ class AgainstEachOther(PairView):
 
 
 class CycleLengths(View[PatchesSettings]):
-    key, title, size = "lengths", f"Cycle length from {STARTS} starts", (7, 1.08)
+    key, title, size = "lengths", f"Cycle length from {STARTS} starts", (7, 1.04)
     hint = "Click to set the migration"
     axes, looks = ("model",), ("migration",)
 
@@ -96,18 +96,21 @@ class CycleLengths(View[PatchesSettings]):
 
     def draw(self, found: MigrationSweep) -> None:
         draw_cycle_lengths(self.chart, found)
-        self.chart.mark(math.log10(self.lab.state["migration"] or 1e-99))
-        starts = found.correlation.shape[1]
-        self.note = f"This map is slow, so only {starts} starts are run." * (starts < STARTS)
-        if np.isnan(found.cycle_length).all():
-            self.note = f"No start keeps cycling. {self.note}".strip()
+        self.chart.mark(now := math.log10(self.lab.state["migration"] or 1e-99))
+        k, starts = np.abs(np.log10(found.migrations) - now).argmin(), found.correlation.shape[1]
+        self.note = "No start keeps cycling." * bool(np.isnan(found.cycle_length).all())
+        if len(known := found.correlation[k][~np.isnan(found.correlation[k])]):
+            median, m = np.median(known), found.migrations[k]
+            self.note += f" At m = {m:.2g} the hosts' median correlation is {median:.2f}."
+        self.note += f" This map is slow, so only {starts} starts are run." * (starts < STARTS)
+        self.note = self.note.strip()
 
     def click(self, x: float, y: float) -> None:
         self.lab.attempt({"migration": float(f"{min(10 ** min(x, 0), 0.5):.2g}")})
 
 
 class Automaton(View[PatchesSettings]):
-    key, title, size = "automaton", "As two clocks", (5, 1.08)
+    key, title, size = "automaton", "As two clocks", (5, 1.04)
     controls = ("ca_migration",)
 
     def job(self) -> Job:

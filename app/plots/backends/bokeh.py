@@ -12,7 +12,7 @@ from bokeh.core.validation import silence
 from bokeh.core.validation.warnings import MISSING_RENDERERS
 
 from app.plots import palette
-from app.plots.axes import Window
+from app.plots.axes import Window, log_ticks
 from app.plots.chart import Axis, Chart, Layer
 
 # Bokeh's stubs refuse much that its models accept.
@@ -84,6 +84,7 @@ class BokehPlot:
                 axis_label_text_font_style="normal",
                 axis_label_standoff=3,
                 major_label_text_font=_FONT,
+                major_label_policy=bk.NoOverlap(min_distance=4),
                 major_tick_in=0,
                 major_tick_out=4,
                 minor_tick_line_color=None,
@@ -114,7 +115,7 @@ class BokehPlot:
         self._renderers: dict[tuple[Any, ...], Any] = {}
         self._layers: dict[Any, Layer] = {}
         self._shown: list[Any] = []
-        self._looks: list[tuple[Axis, float] | None] = [None, None]
+        self._looks: list[object] = [None, None]
         self._marked: float | None = None
 
     def on_click(self, callback: Callable[[float, float], None]) -> None:
@@ -136,13 +137,15 @@ class BokehPlot:
         layers = self.chart.layers.items()
         return {(name, each.kind, *each.data): each for name, each in layers if name != "mark"}
 
-    def update(self, magnified: float = 1.0) -> None:
-        """Show the chart as it is now. Only what has changed is sent."""
+    def update(self, magnified: float = 1.0, tall: bool = False) -> None:
+        """Show the chart as it is now, with more ticks if `tall`. Only what has changed is sent."""
         chart, figure = self.chart, self.figure
         for k, (axis, span) in enumerate(((chart.x, figure.x_range), (chart.y, figure.y_range))):
-            if (look := (replace(axis, span=(0, 0)), magnified)) != self._looks[k]:
+            count = round((axis.numbers or 6) * (1 + k * tall) / magnified)
+            fixed = list(axis.ticks) or (log_ticks(axis.span, count) if axis.log else [])
+            if (look := (replace(axis, span=(0, 0)), magnified, count, fixed)) != self._looks[k]:
                 self._looks[k] = look
-                self._style(k, axis, magnified)
+                self._style(k, *look)
             if (span.start, span.end) != axis.span:
                 span.update(start=axis.span[0], end=axis.span[1])
         mark = chart.layers.get("mark")
@@ -156,17 +159,16 @@ class BokehPlot:
                 figure.renderers = shown + [r for r in self._renderers.values() if r not in shown]
             self._shown = shown
 
-    def _style(self, k: int, axis: Axis, magnified: float) -> None:
+    def _style(self, k: int, axis: Axis, magnified: float, count: int, fixed: list[float]) -> None:
         model = self._axes[k]
-        if axis.ticks != model.major_label_overrides:
-            ticker = bk.FixedTicker(ticks=list(axis.ticks)) if axis.ticks else bk.BasicTicker()
-            model.update(ticker=ticker, major_label_overrides=dict(axis.ticks))
-        if not axis.ticks:
-            model.ticker.desired_num_ticks = round((axis.numbers or 6) / magnified)
+        if bool(fixed) != isinstance(model.ticker, bk.FixedTicker):
+            model.ticker = bk.FixedTicker() if fixed else bk.BasicTicker()
+        model.ticker.update(**({"ticks": fixed} if fixed else {"desired_num_ticks": count}))
         model.formatter.args = {"log": axis.log}
         model.update(
             axis_label=axis.name.replace("$$", "$ $") or None,  # Bokeh would typeset $$...$$
             visible=axis.visible,
+            major_label_overrides=dict(axis.ticks),
             axis_label_text_font_size=f"{12 * magnified:.0f}px",
             major_label_text_font_size=f"{11 * magnified * bool(axis.numbers):.0f}px",
         )
