@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 
 from models.core.cores import usable_cores
+from models.core.threads import on_one_thread
 
 #: Seconds over which past work is forgotten by half.
 HALF_LIFE = 5.0
@@ -65,7 +66,7 @@ class Workers:
             self._busy.append(entry[0])
         start = time.thread_time()
         try:
-            entry[1]()
+            on_one_thread(entry[1])
         finally:
             with self._changed:
                 entry[0].charge(time.thread_time() - start)

@@ -6,23 +6,23 @@ a trap, a neighbourhood in relative terms, and an orbit that enters a trap need 
 Traps do not depend on a window or a grid, so attractors may share cells or lie outside the picture.
 """
 
-from dataclasses import dataclass
+import functools
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from models.analysis.behaviour import Behaviour, Verdict
 from models.analysis.dynamics import Dynamics
 from models.analysis.growth import unbounded
 from models.analysis.invasion import finding_underflows
-from models.analysis.pacing import TANGENT, batches, skipping
+from models.analysis.pacing import TANGENT, batches, shared_out, skipping
 from models.analysis.trajectory import recording
+from models.analysis.traps import Trap
 from models.analysis.verdict import verdict
-from models.core.compiling import kernel
-from models.core.limits import COLLAPSED, collapsed, escaped
+from models.core.limits import COLLAPSED, escaped
 from models.core.map import Map
-from models.core.results import Bools, Floats, Ints
-from models.core.work import Progress, Work, steps
+from models.core.results import Floats, Ints
+from models.core.threads import together
+from models.core.work import Progress, Work, part, steps
 
 #: Labels of starts that reach no attractor.
 UNDECIDED, ESCAPED, UNDERFLOWED = -1, -2, -3
@@ -30,76 +30,27 @@ UNDECIDED, ESCAPED, UNDERFLOWED = -1, -2, -3
 LIMIT = 30_720
 MAX_ATTRACTORS = 24
 _SEARCH_AT = (1920, 7680, LIMIT)
-_CLOUD = 40_000
+_CLOUD, _LANES = 40_000, 16_384
 
 
-@dataclass
-class Trap:
-    """An attractor, and how near to its points an orbit must come to be caught."""
+class _Runs:
+    """Starts (variables, lanes) on their way. `labels` has them all, and the rest the uncaught."""
 
-    found: Verdict
-    #: With any collapse still marked.
-    points: Floats
-    dynamics: Dynamics
-    #: The densities that must be exactly 0, because a remnant would not stay away.
-    empty: Bools
-    radius: float = 0.0
+    def __init__(self, starts: Floats) -> None:
+        count = starts.shape[1]
+        self.starts, self.labels, self.time = starts, np.full(count, UNDECIDED), 0
+        self.lanes, self.x, self.last = np.arange(count), starts.copy(), self.labels.copy()
+        self.streak, self.checked = np.zeros(count, int), np.zeros(count, bool)
 
-    def __post_init__(self) -> None:
-        #: Added before taking logs, so that a density that touches 0 is measured plainly.
-        self.floor = np.where(self.points.all(axis=0), 1e-300, 1e-3 * self.dynamics.scale)
-        places = self.dynamics.coordinates(self.points, self.floor)
-        self._tree = KDTree(places, balanced_tree=False, compact_nodes=False)
-        self._sorted = places[np.argsort(places[:, 0])] if self.found.period else places[:0]
-
-    def distances(self, x: Floats, within: float) -> Floats:
-        places = np.clip(
-            np.nan_to_num(self.dynamics.coordinates(x.T, self.floor), nan=1e3), -1e3, 1e3
+    def note(self, now: Ints, needed: Ints) -> None:
+        """End the runs whose label `now` has come as often in a row as it is `needed`."""
+        streak = np.where(now == self.last, self.streak + 1, 1)
+        done = streak >= needed[now]
+        self.labels[self.lanes[done]] = now[done]
+        self.lanes, self.last, self.streak, self.checked = (
+            a[~done] for a in (self.lanes, now, streak, self.checked)
         )
-        return np.asarray(self._tree.query(places, distance_upper_bound=within)[0])
-
-    def holds(self, x: Floats) -> Bools:
-        """Which lanes are in the trap."""
-        maybe = np.ones(x.shape[1], dtype=bool)
-        if self.found.period is not None:
-            # A cycle has few points, so boxes round them rule out nearly every lane.
-            shift = np.where(self.dynamics.signed, 0, self.floor)
-            ends = (self.dynamics.states(self._sorted + s * self.radius) for s in (-1, 1))
-            maybe = _in_boxes(np.ascontiguousarray(x), *(end - shift for end in ends))
-        if self.empty.any():
-            maybe &= ~x[self.empty].any(axis=0) & collapsed(x[collapsed(self.points[0])]).all(
-                axis=0
-            )
-        maybe[maybe] = self.distances(x[:, maybe], self.radius) < np.inf
-        return maybe
-
-    def around(self, radius: float, count: int) -> Floats:
-        """Seeded states at `radius` from the attractor's points."""
-        push = np.random.default_rng(0).normal(size=(count, len(self.floor)))
-        push *= radius / np.linalg.norm(push, axis=1, keepdims=True)
-        points = self.points[np.linspace(0, len(self.points) - 1, count).round().astype(int)]
-        pushed = self.dynamics.states(
-            self.dynamics.coordinates(points, self.floor) + push, self.floor
-        )
-        return np.where(self.empty, points, pushed).T.copy()
-
-
-@kernel
-def _in_boxes(x: Floats, low: Floats, high: Floats) -> Bools:
-    """The lanes of `x` that lie in any box. Boxes are rows, in the order of their first edge."""
-    inside = np.zeros(x.shape[1], np.bool_)
-    for i in range(x.shape[1]):
-        first = 0
-        for k in range(len(high)):  # counting has no branch to guess wrong, as bisection has
-            first += high[k, 0] < x[0, i]
-        for k in range(first, len(low)):
-            if not low[k, 0] <= x[0, i]:
-                break
-            within = True
-            for v in range(1, len(x)):
-                within &= low[k, v] <= x[v, i] <= high[k, v]
-            inside[i] |= within
-    return inside
+        self.x = self.x.compress(~done, axis=1)
 
 
 class Finder:
@@ -112,28 +63,32 @@ class Finder:
 
     def fates(self, starts: Floats) -> Work[Ints]:
         """For each of `starts` (variables, lanes), its index in `traps` or a negative label."""
-        labels = np.full(starts.shape[1], UNDECIDED, dtype=np.int64)
-        lanes, x, time = np.arange(len(labels)), starts.copy(), 0
-        last, streak, checked = (
-            np.full(len(lanes), UNDECIDED),
-            np.zeros(len(lanes), int),
-            np.zeros(len(lanes), bool),
-        )
-        while len(lanes) and time <= LIMIT + 1920:
-            stride = 120 if time < 480 else 240 if time < 1920 else 960
-            p, time = (yield from self._run(x, stride)), time + stride
+        runs = [_Runs(starts[:, k : k + _LANES]) for k in range(0, starts.shape[1], _LANES)]
+        # Most end in the known traps. Only the search for new ones must take its turn.
+        known = functools.partial(self._follow, until=_SEARCH_AT[0] - 240)
+        yield from part(together(known, runs), 0, 0.8)
+        for k, each in enumerate(runs):
+            done = 0.8 + 0.2 * k / len(runs)
+            yield from part(self._follow(each, LIMIT + 2880), done, done)
+        return np.concatenate([each.labels for each in runs])
+
+    def _follow(self, runs: _Runs, until: int) -> Work[None]:
+        while len(runs.lanes) and runs.time < until:
+            x, lanes, starts = runs.x, runs.lanes, runs.starts
+            stride = 120 if runs.time < 480 else 240 if runs.time < 1920 else 960
+            p = yield from part(self._run(x, stride), 0, 0)
+            time = runs.time = runs.time + stride
             now = np.where(escaped(x), ESCAPED, UNDECIDED)
-            zeros = np.flatnonzero((x == 0).any(axis=0) & ~checked & (now == UNDECIDED))
+            zeros = np.flatnonzero((x == 0).any(axis=0) & ~runs.checked & (now == UNDECIDED))
             for batch in batches(len(zeros), TANGENT * self.dynamics.cost * (200 + time)):
                 zero = zeros[batch]
                 ends = starts[:, lanes[zero]], x[:, zero]
                 work = finding_underflows(
                     self._program, *ends, p[:, zero], time, self.dynamics.cost
                 )
-                now[zero[(yield from work)]] = UNDERFLOWED
-                checked[zero] = True
-                yield Progress(0)
-            yield from self._catch(x, now)
+                now[zero[(yield from part(work, 0, 0))]] = UNDERFLOWED
+                runs.checked[zero] = True
+            yield from part(self._catch(x, now), 0, 0)
             if time in _SEARCH_AT:
                 for batch in batches(len(lanes), 1000 * self.dynamics.cost):
                     gone = unbounded(self._program, x[:, batch], p[:, batch], self.dynamics.scale)
@@ -141,15 +96,8 @@ class Finder:
                     yield Progress(0)
                 yield from self._search(starts[:, lanes], x, now)
             # A passing orbit can brush an aperiodic attractor, so three hits in a row are needed.
-            streak = np.where(now == last, streak + 1, 1)
-            needed = np.array(
-                [1 if trap.found.period else 3 for trap in self.traps] + [1, 1, LIMIT]
-            )
-            done = streak >= needed[now]
-            labels[lanes[done]] = now[done]
-            lanes, last, streak, checked = (a[~done] for a in (lanes, now, streak, checked))
-            x = x.compress(~done, axis=1)
-        return labels
+            hits = [1 if trap.found.period else 3 for trap in self.traps]
+            runs.note(now, np.array([*hits, 1, 1, LIMIT]))
 
     def _run(self, x: Floats, length: int) -> Work[Floats]:
         p = np.repeat(self._p, x.shape[1], axis=1)
@@ -158,12 +106,16 @@ class Finder:
 
     def _catch(self, x: Floats, labels: Ints) -> Work[None]:
         """Label the undecided lanes that are in a trap. Cycles go first: theirs are the surest."""
-        for k in sorted(range(len(self.traps)), key=lambda k: self.traps[k].found.period is None):
-            free = np.flatnonzero(labels == UNDECIDED)
-            each = 30 if self.traps[k].found.period else 250 * len(x)
-            for batch in batches(len(free), each):
-                labels[free[batch][self.traps[k].holds(x[:, free[batch]])]] = k
-                yield Progress(0)
+        order = sorted(range(len(self.traps)), key=lambda k: self.traps[k].found.period is None)
+
+        def catch(lanes: slice) -> Work[None]:
+            for k in order:
+                free = lanes.start + np.flatnonzero(labels[lanes] == UNDECIDED)
+                for batch in batches(len(free), 30 if self.traps[k].found.period else 250 * len(x)):
+                    labels[free[batch][self.traps[k].holds(x.take(free[batch], axis=1))]] = k
+                    yield Progress(0)
+
+        yield from shared_out(catch, len(labels), 30)
 
     def _search(self, starts: Floats, x: Floats, labels: Ints) -> Work[None]:
         """Follow a few uncaught starts to their end, for as long as that finds new attractors."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from models.analysis.arrival import LONGEST, arrivals
-from models.analysis.attractors import UNDECIDED, Finder, Trap
+from models.analysis.attractors import UNDECIDED, Finder
 from models.analysis.behaviour import Behaviour
 from models.analysis.dynamics import Dynamics
 from models.analysis.fates import Attractor as Attractor
@@ -19,9 +19,11 @@ from models.analysis.fates import Basins as Basins
 from models.analysis.levels import Family, families
 from models.analysis.lyapunov import lyapunov
 from models.analysis.plane import MAX_CELLS, centres
+from models.analysis.traps import Trap
 from models.core.errors import InputError, check_count, check_number, shown
 from models.core.map import Map, check_map
 from models.core.results import Floats, Ints
+from models.core.threads import together
 from models.core.work import Progress, Work, long_call, part, steps
 
 _PILOT, _LANES = 32, 16_384
@@ -116,32 +118,27 @@ def _survey(
         return Basins(x, y, grid, Attractors(found), 0.0, conserving=conserving)
     finder = finding()
     # A small fixed grid goes first, so that the attractors are known before the bulk is run.
-    batches = [_grid(spans, _PILOT, state, rows)] if not finder.traps and cells > _PILOT else []
-    pilot = len(batches)
+    if not finder.traps and cells > _PILOT:
+        yield from part(finder.fates(_grid(spans, _PILOT, state, rows)), 0, 0)
     sample = np.random.default_rng(0).choice(
         starts.shape[1], min(starts.shape[1], 400), replace=False
     )
-    batches += [starts[:, k : k + _LANES] for k in range(0, starts.shape[1], _LANES)]
-    batches.append(starts[:, sample] * (1 + 1e-15))
-    fates: list[Ints] = []
-    for k, batch in enumerate(batches):
-        done = k / len(batches)
-        fates.append((yield from part(finder.fates(np.ascontiguousarray(batch)), done, done)))
-    more = fates[0][:0] if others is None else (yield from finder.fates(others.copy()))
+    fates = yield from part(finder.fates(starts), 0, 0.95)
+    moved = yield from part(finder.fates(starts[:, sample] * (1 + 1e-15)), 0.95, 0.95)
+    more = fates[:0] if others is None else (yield from part(finder.fates(others), 0.95, 0.95))
     traps = finder.traps
     merged = np.array([*(_first_alike(traps, trap) for trap in traps), -3, -2, -1])
-    labels = merged[np.concatenate(fates[pilot:-1])]
-    fragile = float(np.mean(labels[sample] != merged[fates[-1]]))
+    labels = merged[fates]
+    fragile = float(np.mean(labels[sample] != merged[moved]))
     order = sorted(
-        np.union1d(labels[labels >= 0], merged[more[more >= 0]]),
+        np.flatnonzero(np.bincount(np.append(labels, merged[more]) + 3)[3:]),
         key=lambda k: (traps[k].found.period or math.inf, *traps[k].points.max(axis=0)),
     )
     renumbered = np.array(
         [*(order.index(k) if k in order else 0 for k in range(len(traps))), -3, -2, -1]
     )
-    described = []
-    for k in order:
-        described.append((yield from part(_describe(model, traps[k], starts, labels, k), 1, 1)))
+    describing = together(lambda k: _describe(model, traps[k], starts, labels, k), order)
+    described = yield from part(describing, 0.95, 1)
     return Basins(x, y, renumbered[labels].reshape(len(y), cells), Attractors(described), fragile)
 
 

@@ -12,13 +12,14 @@ from models.analysis.growth import unbounded
 from models.analysis.invasion import gone_for_good, invasion_rates, rounded_away
 from models.analysis.jacobian import REMNANT
 from models.analysis.newton import linearise_cycle, multipliers_of, newton
-from models.analysis.pacing import TANGENT, batches, cost_of, skipping
+from models.analysis.pacing import TANGENT, batches, cost_of, shared_out, skipping
 from models.analysis.sweeping import ALIGN, run_lanes, run_with_exponent
 from models.core.compiling import kernel
 from models.core.limits import collapsed, escaped
 from models.core.map import Map, program_of
 from models.core.results import Bools, Floats, Ints
 from models.core.stepping import BATCH
+from models.core.threads import together
 from models.core.work import Progress, Work, part
 
 MAX_PERIOD = 64
@@ -55,12 +56,15 @@ def classify(model: Map, x: Floats, p: Floats, transient: int) -> Work[tuple[Int
     """Run the lanes `x` on in place, and give each one's regime and largest exponent."""
     count = x.shape[1]
     regimes, exponents = np.empty(count, dtype=np.int64), np.empty(count)
-    for batch in batches(count, 60 * (cost_of(model) + len(x) ** 2)):
+
+    def judge(batch: slice) -> Work[None]:
         some = x[:, batch].copy()
         work = _classify(model, some, p[:, batch].copy(), transient)
-        done = batch.start / count, batch.stop / count
-        regimes[batch], exponents[batch] = yield from part(work, *done)
+        regimes[batch], exponents[batch] = yield from work
         x[:, batch] = some
+
+    # A batch shares its conserved totals, so the cuts must not follow the number of threads.
+    yield from together(judge, [*batches(count, 60 * (cost_of(model) + len(x) ** 2))])
     return regimes, exponents
 
 
@@ -70,13 +74,15 @@ def _classify(model: Map, x: Floats, p: Floats, transient: int) -> Work[tuple[In
     cost = dynamics.cost
     yield from part(skipping(program, x, p, steps - _WATCHED, cost), 0, 0.4)
     repeats, swings = np.empty(lanes, dtype=np.int64), np.empty((3, n, lanes))
-    for batch in batches(lanes, cost * _WATCHED, BATCH):
-        yield Progress(0.4)
+
+    def watch(batch: slice) -> None:
         state = x[:, batch].copy()
         kept = np.empty((_WATCHED, *state.shape))
         run_lanes(program, state, p[:, batch].copy(), kept, 0)
         x[:, batch], repeats[batch] = state, _repeats(kept, dynamics.slack)
         swings[:, :, batch] = _swings(kept)
+
+    yield from part(shared_out(watch, lanes, cost * _WATCHED, BATCH), 0.4, 0.4)
     regimes, exponents = np.full(lanes, Regime.UNDECIDED, dtype=np.int64), np.full(lanes, math.nan)
     yield from _losses(dynamics, first, x, swings, steps, regimes)
     for batch in batches(lanes, 500 * cost):
@@ -103,10 +109,12 @@ def _classify(model: Map, x: Floats, p: Floats, transient: int) -> Work[tuple[In
             )
 
     rest = np.flatnonzero(regimes == Regime.UNDECIDED)
-    for batch in batches(len(rest), TANGENT * cost * MEASURED, BATCH):
+
+    def measure(batch: slice) -> None:
         some = rest[batch]
-        yield Progress(0.5 + 0.5 * batch.start / len(rest))
         regimes[some], exponents[some] = _measure(dynamics, x, some, swings[:, :, some])
+
+    yield from part(shared_out(measure, len(rest), TANGENT * cost * MEASURED, BATCH), 0.5, 1)
     if -math.inf in exponents and dynamics.stepwise:
         exponents[:] = math.nan
     return regimes, exponents
@@ -149,8 +157,8 @@ def _confirm(
     dynamics: Dynamics, states: Floats, period: int, close: Ints, regimes: Ints, exponents: Floats
 ) -> Work[None]:
     """Record the lanes, of those `close` to repeating, that lead Newton to a stable cycle."""
-    for batch in batches(len(close), 7 * dynamics.newton_cost(period) + 100 * len(states) ** 2):
-        yield Progress(0.5)
+
+    def confirm(batch: slice) -> None:
         lanes = close[batch]
         program, x, p = dynamics.program, states.take(lanes, axis=1), dynamics.p.take(lanes, axis=1)
         good = newton(program, x, p, period, 6) & dynamics.near(states.T[lanes], x.T, 0.02)
@@ -164,6 +172,9 @@ def _confirm(
                 least[good],
                 np.log(radius[good]) / period,
             )
+
+    each = 7 * dynamics.newton_cost(period) + 100 * len(states) ** 2
+    yield from part(together(confirm, [*batches(len(close), each)]), 0.5, 0.5)
 
 
 def _measure(dynamics: Dynamics, x: Floats, lanes: Ints, swings: Floats) -> tuple[Ints, Floats]:

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from models.analysis.forcing import Forcing, check_forced, check_forcing
 from models.analysis.orbit_diagram import MAX_KEPT, MAX_WORK, OrbitDiagram
-from models.analysis.pacing import PIECE, batches, cost_of
+from models.analysis.pacing import PIECE, batches, cost_of, shared_out
 from models.analysis.sweeping import OUTCOMES, outcomes_of, tidy
 from models.core.compiling import kernel
 from models.core.errors import check_count
@@ -54,13 +54,15 @@ def end_of_run(
     kept, codes = np.empty((keep, len(state), count)), np.empty(count, dtype=np.int64)
     rule, cost = (model.lanes()[:, 0].copy(), direction, shape, jitter), cost_of(model)
     last = np.empty((len(ends), count))
-    for first in range(0, count, BATCH):
-        batch = slice(first, first + BATCH)
+
+    def run(batch: slice) -> Work[None]:
         x, some = starts[:, batch].copy(), sizes[batch].copy()
         stretch = max(1, int(PIECE / (cost + 1) / max(8, len(some))))
         for t in range(0, len(shape), stretch):
-            yield Progress((first + len(some) * t / len(shape)) / count)
-            last[:, batch] = _run(program, x, *rule, some, t, t + stretch, kept, first)
+            yield Progress(t / len(shape))
+            last[:, batch] = _run(program, x, *rule, some, t, t + stretch, kept, batch.start)
+
+    yield from shared_out(run, count, min(len(shape) * cost, PIECE / BATCH), BATCH)
     # A lane that has lost a species is run again, with a remnant of it.
     for batch in batches(count, cost * (1 if kept[-1].all() else 9000)):
         yield Progress(1.0)

@@ -56,7 +56,7 @@ def linearise(program: Floats, x: Floats, p: Floats) -> tuple[Floats, Floats]:
 
 def jacobians(program: Floats, states: Floats, p: Floats) -> Floats:
     """The Jacobian at each of `states`, as (states, variables, variables), for one column `p`."""
-    width = 8 * BATCH
+    width = 4 * BATCH
     blocks = []
     for first in range(0, len(states), width):
         x = states[first : first + width].T.copy()

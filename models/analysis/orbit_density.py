@@ -14,6 +14,7 @@ from models.analysis.trajectory import by_name
 from models.core.errors import check_count
 from models.core.map import Map, check_generations, check_span
 from models.core.results import DataFrame, Floats, Result
+from models.core.threads import together
 from models.core.work import Progress, Work, long_call, part, steps
 
 ROWS = 360
@@ -140,12 +141,10 @@ def orbit_density(
     quick = yield from part(pictured(np.linspace(*span, count), *lengths), 0, 0.05)
     yield Progress(0.05, (yield from part(completed(quick), 0.05, 0.05)))
 
-    values, heights, parts = np.linspace(*span, columns), quick.heights, []
+    values, heights = np.linspace(*span, columns), quick.heights
     width = 8 * max(1, min(model.shortened(32), 256_000 // (keep * len(model.variables))))
-    for first in range(0, columns, width):
-        shares = (0.05 + 0.95 * min(1, k / columns) for k in (first, first + width))
-        batch = pictured(values[first : first + width], transient, keep)
-        parts.append((yield from part(batch, next(shares), next(shares))))
+    each = [values[first : first + width] for first in range(0, columns, width)]
+    parts = yield from part(together(lambda some: pictured(some, transient, keep), each), 0.05, 1)
     joined: dict[str, Any] = {
         name: np.concatenate([getattr(each, name) for each in parts], axis=int(name == "shades"))
         for name in ("values", "outcomes", "exponents", "shades", "sample", "means")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from models.analysis.growth import unbounded
 from models.analysis.jacobian import is_stepwise
-from models.analysis.pacing import TANGENT, batches, cost_of, skipping
+from models.analysis.pacing import PIECE, TANGENT, batches, cost_of, shared_out, skipping
 from models.analysis.ranges import check_range
 from models.analysis.sweeping import (
     ALIGN,
@@ -24,6 +24,7 @@ from models.core.errors import InputError, check_count
 from models.core.map import Map, check_map, program_of, scales_of
 from models.core.results import DataFrame, Floats, Outcome, Result, frame
 from models.core.stepping import BATCH
+from models.core.threads import together
 from models.core.work import Progress, Work, long_call, part
 
 MAX_VALUES = 100_000
@@ -117,24 +118,36 @@ def orbit_diagram(
     program, starts = program_of(model), np.repeat(state[:, None], count, axis=1)
     kept, largest = np.empty((keep, len(state), count)), np.empty(count)
     scale, cost = scales_of(model), cost_of(model)
-    align, settled = min(transient, ALIGN) if exponents else 0, starts.copy()
-    yield from part(skipping(program, settled, p, transient - align, cost), 0, 0.5)
-    for batch in batches(count, (align + keep) * cost * (TANGENT if exponents else 1), 2 * BATCH):
-        first = batch.start
-        x, here = settled[:, batch].copy(), p[:, batch].copy()
-        if exponents:
-            largest[batch] = run_with_exponent(program, x, here, scale, align, keep, kept, first)
-        else:
-            run_lanes(program, x, here, kept, first)
-        yield Progress(0.5 + 0.4 * batch.stop / count)
-    codes = np.empty(count, dtype=np.int64)
-    # A lane that has lost a species may be run again.
-    for batch in batches(count, cost * (1000 if kept[-1].all() else 1000 + transient + keep)):
+    align, codes = min(transient, ALIGN) if exponents else 0, np.empty(count, dtype=np.int64)
+    recording = (align + keep) * cost * (TANGENT if exponents else 1)
+
+    def run(lanes: slice) -> Work[None]:
+        x, these = starts[:, lanes].copy(), p[:, lanes]
+        yield from part(skipping(program, x, these, transient - align, cost), 0, 0.5)
+        for batch in batches(x.shape[1], recording, BATCH):
+            some, here, first = (
+                x[:, batch].copy(),
+                these[:, batch].copy(),
+                lanes.start + batch.start,
+            )
+            if exponents:
+                found = run_with_exponent(program, some, here, scale, align, keep, kept, first)
+                largest[lanes][batch] = found
+            else:
+                run_lanes(program, some, here, kept, first)
+            yield Progress(0.5 + 0.5 * batch.stop / x.shape[1])
+
+    def judge(batch: slice) -> Work[None]:
         here, ends = p[:, batch].copy(), kept[-1:, :, batch].copy()
         work = finding_outcomes(program, starts[:, batch], ends, here, transient + keep, cost)
-        codes[batch] = yield from part(work, done := 0.9 + 0.1 * batch.start / count, done)
+        codes[batch] = yield from work
         codes[batch][unbounded(program, ends[0], here, scale)] = OUTCOMES.index(Outcome.ESCAPED)
-        yield Progress(0.9 + 0.1 * batch.stop / count)
+
+    each = min(transient * cost + recording, PIECE / BATCH)
+    yield from part(shared_out(run, count, each), 0, 0.9)
+    # A lane that has lost a species may be run again.
+    each = cost * (1000 if kept[-1].all() else 1000 + transient + keep)
+    yield from part(together(judge, [*batches(count, each)]), 0.9, 1)
     largest[tidy(kept, codes)] = math.nan
     if exponents and -math.inf in largest and is_stepwise(program, p[:, [count // 2]], scale):
         largest[:] = math.nan

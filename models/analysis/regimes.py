@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from models.analysis.classifying import Regime, classify
-from models.analysis.pacing import batches, cost_of
+from models.analysis.pacing import cost_of, shared_out
 from models.analysis.plane import Sweep, plane
 from models.analysis.stability_chart import StabilityChart, stability_chart
 from models.analysis.sweeping import run_lanes
@@ -179,12 +179,14 @@ def classify_and_keep(
     """Each lane's regime, and its next states (keep, variables, lanes)."""
     regimes, _ = yield from part(classify(model, x, p, transient), 0, 0.95)
     kept = np.empty((keep, *x.shape))
-    for batch in batches(x.shape[1], keep * (cost_of(model) + 4 * len(x))):
+
+    def record(batch: slice) -> None:
         run_lanes(program_of(model), x[:, batch].copy(), p[:, batch].copy(), kept, batch.start)
         some = kept[:, :, batch]
         some[:, :, np.isin(regimes[batch], (Regime.ESCAPED, Regime.UNDERFLOWED))] = math.nan
         some += 0.0
-        yield Progress(0.95)
+
+    yield from part(shared_out(record, x.shape[1], keep * (cost_of(model) + 4 * len(x))), 0.95, 1)
     return regimes, kept
 
 

@@ -10,14 +10,14 @@ from models.analysis.dynamics import Dynamics
 from models.analysis.equilibria import STEPWISE
 from models.analysis.jacobian import jacobians
 from models.analysis.newton import linearise_cycle, multipliers_of, newton
-from models.analysis.pacing import batches
+from models.analysis.pacing import shared_out
 from models.analysis.plane import Sweep, centres, plane
 from models.analysis.search import isolated, roots
 from models.analysis.shading import filled, with_rim
 from models.analysis.totals import newton_on_level
 from models.core.map import Map
 from models.core.results import Bools, DataFrame, Floats, Result, frame, frame_of_rows
-from models.core.work import Progress, Work, long_call, part
+from models.core.work import Work, long_call, part
 
 #: "undecided" is a boundary that no multiplier explains, such as one at a kink.
 KINDS = ("fold", "transcritical", "flip", "neimark-sacker", "undecided")
@@ -207,7 +207,8 @@ class _Region:
         reached = np.empty(guess.shape)
         rounds = 50 if len(self.dynamics.totals) else 20
         eigenvalues = 100 * len(guess) ** 2 * (len(guess) != 2)
-        for batch in batches(guess.shape[1], rounds * self.dynamics.newton_cost(1) + eigenvalues):
+
+        def reach(batch: slice) -> None:
             x, here = guess[:, batch].copy(), p[:, batch].copy()
             found = newton(self.dynamics.program, x, here, 1, 20)
             if len(self.dynamics.totals) and len(lost := np.flatnonzero(~found)):
@@ -218,7 +219,9 @@ class _Region:
                 multipliers = self._multipliers(x[:, found], here[:, found])
                 found[found] = self.dynamics.growth(multipliers).max(axis=1, initial=0) < 1 - 1e-9
             reached[:, batch] = np.where(found, x, math.nan)
-            yield Progress(0)
+
+        each = rounds * self.dynamics.newton_cost(1) + eigenvalues
+        yield from part(shared_out(reach, guess.shape[1], each), 0, 0)
         return reached
 
     def _bisect(

@@ -1,5 +1,6 @@
 """Many runs of one flow, carried forward together in pieces of some 20 ms."""
 
+import functools
 import math
 
 import numpy as np
@@ -12,7 +13,10 @@ from models.continuous.driver import CAP, LEFT, OVERFLOWED, RUNNING, STATUS, STI
 from models.continuous.field import VectorField
 from models.continuous.implicit import implicit_piece
 from models.continuous.stages import ROOMS, tableau
+from models.core.compiling import kernel
+from models.core.lanewise import aligned
 from models.core.results import Bools, Floats, Ints
+from models.core.threads import free_threads, together
 from models.core.work import Progress, Work
 
 #: The relative error allowed in a step: of a single run, and of each run of a sweep.
@@ -23,12 +27,6 @@ _STIFF = 600
 _SIGNED = 1e-3
 #: Lanes at a time: enough to hide the cost of a call, few enough to stay in the L1 cache.
 _WIDTH = 96
-
-
-def _aligned(size: int) -> Floats:
-    """Zeros that begin on a cache line, so that no vector straddles two."""
-    room = np.zeros(size + 8)
-    return room[-room.ctypes.data % 64 // 8 :][:size]
 
 
 class Runs:
@@ -95,7 +93,7 @@ class Runs:
         self.clocks, self.zeroed = self.clocks[lanes], self.zeroed[lanes]
 
     def run(
-        self, until: ArrayLike, steps: float = 1e7, *, samples: int = 0,
+        self, until: ArrayLike, steps: ArrayLike = 1e7, *, samples: int = 0,
         first: ArrayLike | None = None, turns: int = 0,
     ) -> Work[None]:  # fmt: skip
         """Go on to the time `until`, or for so many `steps`.
@@ -114,18 +112,28 @@ class Runs:
         self.samples[:, :1] = self.x.T[:, None] if first is None else math.nan
         self.turns, self.turned = np.empty((count, n, turns, n + 2)), np.zeros((count, n), np.int64)
         self.reach = np.repeat(self.x.T[:, None], 2, axis=1)
-        while len(queue := np.flatnonzero(clocks[:, STATUS] == RUNNING)):
-            if self.alone and self.stiff[queue[0]] and not self.series.size:
-                implicit_piece(self, int(queue[0]))
-            else:
-                self._piece(queue)
-            if (running := clocks[:, STATUS] == RUNNING).any():
-                share = (self.time - began)[running] / (clocks[:, UNTIL] - began)[running]
-                yield Progress(1 - float((1 - share).sum()) / count)
+        going = np.flatnonzero(clocks[:, STATUS] == RUNNING)
+        if (groups := 1 if self.alone else min(free_threads(), len(going) // _WIDTH)) > 1:
+            carry = functools.partial(self._carry, began)
+            yield from together(carry, [going[k::groups] for k in range(groups)])
+        else:
+            yield from self._carry(began, going)
         arrived = clocks[:, STATUS] == driver.ARRIVED
         if samples:  # rounding may put the last a hair beyond the end
             self.samples[arrived, -1] = self.x.T[arrived]
         yield Progress(1.0)
+
+    def _carry(self, began: Floats, lanes: Ints) -> Work[None]:
+        clocks, queue = self.clocks, np.ascontiguousarray(lanes)
+        while len(queue):
+            if self.alone and self.stiff[queue[0]] and not self.series.size:
+                implicit_piece(self, int(queue[0]))
+            else:
+                self._piece(queue)
+            if len(queue := queue[clocks[queue, STATUS] == RUNNING]):
+                until = clocks[queue, UNTIL]
+                left = (until - clocks[queue, TIME]) / (until - began[queue])
+                yield Progress(1 - float(left.sum()) / len(lanes))
 
     def _piece(self, queue: Ints) -> None:
         field, rows, n = self.field, len(self.rows), len(self.ceiling)
@@ -133,7 +141,7 @@ class Runs:
         each = field.cost * (1 + TANGENT * (rows // n - 1)) + rows + n * n * bool(self.turns.size)
         rounds = max(1, int(PIECE / 12 / each / max(width, 8)))
         rounds = min(rounds, 2000) if self.alone else rounds
-        k = _aligned(ROOMS * rows * width).reshape(ROOMS, rows, width)
+        k = aligned(ROOMS, rows, width)
         driver.drive(
             field.program, tableau(), self.tolerance, self.direction, field.forced, field.signed,
             self.ceiling, queue, self.rows, self.p, self.series, self.floors, self.clocks,
@@ -143,11 +151,38 @@ class Runs:
             rounds,
         )  # fmt: skip
 
-    def last_turns(self) -> tuple[Floats, Ints]:
-        """`.turns` with the latest first and NaN beyond them, and how many each variable has."""
-        size = self.turns.shape[2]
-        back, counts = np.arange(size), np.minimum(self.turned, size)
-        lanes, variables = np.indices(self.turned.shape)[..., None]
-        ordered = self.turns[lanes, variables, (self.turned[..., None] - 1 - back) % size]
-        ordered[back >= counts[..., None]] = math.nan
-        return ordered, counts
+    def last_turns(self, most: int) -> Floats:
+        """Up to `most` of `.turns`, with the latest first and NaN beyond them."""
+        return np.asarray(_unwound(self.turns, self.turned, min(most, self.turns.shape[2])))
+
+    def extremes(self, keep: int) -> Floats:
+        """(lanes, keep, variables): each at its last turns, over and over, or else as it is now."""
+        return np.asarray(_extremes(self.turns, self.turned, self.rows, keep))
+
+
+@kernel
+def _unwound(turns: Floats, turned: Ints, most: int) -> Floats:
+    count, n, size, columns = turns.shape
+    ordered = np.full((count, n, most, columns), math.nan)
+    for i in range(count):
+        for v in range(n):
+            for back in range(min(most, turned[i, v])):
+                place = (turned[i, v] - 1 - back) % size
+                for k in range(columns):
+                    ordered[i, v, back, k] = turns[i, v, place, k]
+    return ordered
+
+
+@kernel
+def _extremes(turns: Floats, turned: Ints, x: Floats, keep: int) -> Floats:
+    count, n, size, _ = turns.shape
+    found = np.empty((count, keep, n))
+    for i in range(count):
+        for v in range(n):
+            known = min(size, turned[i, v])
+            for back in range(keep):
+                if back < known:
+                    found[i, back, v] = turns[i, v, (turned[i, v] - 1 - back) % size, 2 + v]
+                else:
+                    found[i, back, v] = found[i, back - known, v] if known else x[v, i]
+    return found

@@ -22,6 +22,7 @@ from models.continuous.shooting import MAX_LAG, TURNS
 from models.core.flow import Flow
 from models.core.limits import collapsed
 from models.core.results import Bools, Floats, Ints
+from models.core.threads import together
 from models.core.work import Progress, Work, part
 
 _FIRST = 125
@@ -63,12 +64,15 @@ def settle(
     flow: Flow, x: Floats, p: Floats, steps: int, measured: int, keep: int = 2, alone: bool = False
 ) -> Work[Endings]:
     """Follow each lane for about `steps`, and measure the exponent of the rest over `measured`."""
-    field, count, parts = VectorField.of(flow, p), x.shape[1], []
+    field, count = VectorField.of(flow, p), x.shape[1]
     periods = flow.forcing_periods(p) if field.forced else np.full(count, math.nan)
-    for batch in batches(count, 1500 * len(x) ** 2 + 20 * keep * len(x) ** 2, 512):
+
+    def ends(batch: slice) -> Work[Endings]:
         some = _Settling(flow, field, x[:, batch], p[:, batch], periods[batch], keep, alone)
-        done = batch.start / count, batch.stop / count
-        parts.append((yield from part(some.finish(steps, measured), *done)))
+        return some.finish(steps, measured)
+
+    cost = 1500 * len(x) ** 2 + 20 * keep * len(x) ** 2
+    parts = yield from together(ends, [*batches(count, cost, 512)])
     return Endings(*(np.concatenate([vars(e)[f.name] for e in parts]) for f in fields(Endings)))
 
 
@@ -139,7 +143,7 @@ class _Settling:
         if not self.field.forced:
             ring = max(TURNS, min(self.keep, 400))
             yield from part(runs.run(runs.time + time, steps, turns=ring), 0, 0)
-            return shooting.maxima_of(runs.last_turns()[0])
+            return shooting.maxima_of(runs.last_turns(TURNS))
         period, laps = self.periods[lanes], max(MAX_LAG + 1, steps // 16)
         count, end = (
             min(laps, max(MAX_LAG + 1, self.keep)),
@@ -152,15 +156,11 @@ class _Settling:
         return np.concatenate([times, runs.samples[:, ::-1][:, : MAX_LAG + 1]], axis=2)[:, None]
 
     def _note(self, runs: Runs, lanes: Ints) -> None:
-        back = np.arange(self.keep)
         if self.field.forced:
-            self.found.extremes[lanes] = runs.samples[:, -1 - back % runs.samples.shape[1]]
-            return
-        size, turned = runs.turns.shape[2], runs.turned[:, None]
-        places = (turned - 1 - back[:, None] % np.clip(turned, 1, size)) % size
-        each, v = np.arange(len(lanes))[:, None, None], np.arange(len(runs.x))
-        values = runs.turns[each, v, places, 2 + v]
-        self.found.extremes[lanes] = np.where(turned > 0, values, runs.x.T[:, None])
+            back = np.arange(self.keep) % runs.samples.shape[1]
+            self.found.extremes[lanes] = runs.samples[:, -1 - back]
+        else:
+            self.found.extremes[lanes] = runs.extremes(self.keep)
 
     def _absent(self, x: Floats, lanes: Ints) -> Bools:
         """The densities that never were there, or have collapsed. Neither can come back."""

@@ -154,7 +154,7 @@ def _on_a_torus(flow: Flow, field: VectorField, end: Endings) -> Work[bool]:
 def _cycle(flow: Flow, field: VectorField, end: Endings) -> Work[FlowVerdict]:
     period, size, state = float(end.period[0]), float(end.multiplier[0]), end.state[0]
     lap = yield from path_from(flow, field, state, period)
-    turns = np.diagonal(lap.last_turns()[0][0, :, :, 2:], axis1=0, axis2=2)
+    turns = np.diagonal(lap.last_turns(lap.turns.shape[2])[0, :, :, 2:], axis1=0, axis2=2)
     values, points = np.vstack([turns, lap.reach[0]]), lap.samples[0]
     troughs, peaks = np.nanmin(values, axis=0) + 0.0, np.nanmax(values, axis=0) + 0.0
     why = f"it repeats after a time of {figure(period, 5)}"

@@ -1,10 +1,12 @@
 """How many cores this process may use."""
 
+import functools
 import math
 import os
 from pathlib import Path
 
 
+@functools.cache
 def _quota(groups: Path) -> float:
     """A container's share of processor time, in cores, under either version of cgroups."""
     for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):

@@ -34,6 +34,8 @@ def shown(value: object) -> str:
 
 def check_number(name: str, value: object, low: float, high: float) -> float:
     """Return `value` as a float, or refuse it by name."""
+    if isinstance(value, float) and low <= value <= high:
+        return float(value)
     fix = f"Use a number from {shown(low)} to {shown(high)}."
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value != value:
         raise InputError(f"{name} = {shown(value)} is not a number. {fix}")
@@ -44,6 +46,8 @@ def check_number(name: str, value: object, low: float, high: float) -> float:
 
 def check_count(name: str, value: object, low: float, high: float) -> int:
     """Return `value` as an int, or refuse it by name."""
+    if type(value) is int and low <= value <= min(high, 2**53):
+        return value
     fix = f"Use a whole number from {shown(low)} to {shown(high)}."
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value != value:
         raise InputError(f"{name} = {shown(value)} is not a number. {fix}")

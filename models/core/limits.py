@@ -54,17 +54,29 @@ def settled(before: float, value: float, floor: float) -> float:
 
 
 @inline
+def carried(value: float, slope: float) -> float:
+    """The slope of a variable that has become `value`. No push moves a collapsed one."""
+    return 0.0 if has_collapsed(value) else slope
+
+
+@inline
+def unusual(value: float) -> int:
+    """Negative if `value` is negative, collapsed or escaped. For kernels only."""
+    bits = bits_of(value)
+    return int(bits | (bits + (1 << 52)))  # the sum carries into the sign from infinity on
+
+
+@inline
 def all_ordinary(x: Any, count: int) -> bool:
-    """Whether none of the `count` values at `x` is negative, collapsed or escaped."""
+    """Whether none of the `count` values at `x` is `unusual`."""
     marks = 0
     for i in range(count):
-        bits = bits_of(x[i])
-        marks |= bits | (bits + (1 << 52))  # the sum carries into the sign from infinity on
+        marks |= unusual(x[i])
     return marks >= 0
 
 
 @inline
-def settled_ordinary(before: float, value: float, floor: float) -> float:
+def settled_ordinary(value: float) -> float:
     """`settled` for a density that was ordinary, in fewer instructions."""
     return (COLLAPSED if value <= -TINY else 0.0) if value < TINY else value
 

@@ -246,11 +246,9 @@ class Map(Model):
         if name in self.ties:
             leader = self.ties[name].leader
             raise InputError(f"{name} is tied to {leader}. Change {leader} instead.")
-        if name in self.quantities() and name not in self.axes():
-            raise InputError(
-                f"{name} has no effect in {self!r}. Use one of: {', '.join(self.axes())}."
-            )
-        check_choice("parameter", name, self.axes())
+        if name not in (axes := self.axes()) and name in self.quantities():
+            raise InputError(f"{name} has no effect in {self!r}. Use one of: {', '.join(axes)}.")
+        check_choice("parameter", name, axes)
 
     def lanes(self, sweeps: Mapping[str, ArrayLike] | None = None) -> Floats:
         """The matrix `p`, (parameters, lanes), with the swept values in place and ties applied."""

@@ -29,7 +29,7 @@ from models.core.vector import bits_of
 _STEP, _ROWS, _TANGENT, _SIGNS = range(4)
 HEADER = 4
 #: Lanes per batch: enough to hide the cost of a call, few enough to stay in the L1 cache.
-BATCH = 128
+BATCH = 256
 
 # Programs hold bare addresses, so the code behind them must never be freed.
 _alive: list[Any] = []

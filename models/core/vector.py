@@ -54,14 +54,8 @@ def fma(context: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 @inline
-def _split(x: float) -> tuple[float, float, float]:
-    """(q, a, b) with exp(x) = (1 + q) a b. Two powers of 2 reach overflow and the subnormals."""
-    b = 2.0**-60 if bits_of(x) < 0 else 2.0
-    x = -746.0 if x < -746.0 else x
-    rounded = fma(x, _LOG2E, _ROUNDER)
-    # Past the largest power of 2, r grows instead, and the polynomial overflows as it should.
-    rounded = _ROUNDER + 1024 if rounded > _ROUNDER + 1024 else rounded
-    k = rounded - _ROUNDER
+def _remainder(x: float, k: float) -> float:
+    """exp(x) / 2^k - 1, for the k that brings it nearest to 0."""
     r = fma(k, -_LN2_LOW, fma(k, -_LN2_HIGH, x))
     # A Chebyshev fit of (expm1(r) - r) / r^2. Its even and odd terms are summed side by side.
     r2 = r * r
@@ -69,8 +63,44 @@ def _split(x: float) -> tuple[float, float, float]:
     even = fma(fma(even, r2, 0.04166666666662413), r2, 0.5000000000000001)
     odd = fma(fma(2.510038549551032e-08, r2, 2.7557268459997064e-06), r2, 0.00019841269863053618)
     odd = fma(fma(odd, r2, 0.008333333333330062), r2, 0.16666666666666669)
-    q = fma(fma(odd, r, even), r2, r)
-    return q, _from_bits((bits_of(rounded) << 52) - bits_of(b)), b
+    return float(fma(fma(odd, r, even), r2, r))
+
+
+@inline
+def _split(x: float) -> tuple[float, float, float]:
+    """(q, a, b) with exp(x) = (1 + q) a b. Two powers of 2 reach overflow and the subnormals."""
+    b = 2.0**-60 if x < 1.0 else 2.0
+    x = -746.0 if x < -746.0 else x
+    rounded = fma(x, _LOG2E, _ROUNDER)
+    # Past the largest power of 2, r grows instead, and the polynomial overflows as it should.
+    rounded = _ROUNDER + 1024 if rounded > _ROUNDER + 1024 else rounded
+    return _remainder(x, rounded - _ROUNDER), _from_bits((bits_of(rounded) << 52) - bits_of(b)), b
+
+
+@inline
+def extreme(x: float) -> int:
+    """Negative unless |x| < 512. Integer operations leave the multipliers free for other work."""
+    return int((1032 << 52) - 1 - (bits_of(x) & (2**63 - 1)))
+
+
+@inline
+def _moderate(x: float) -> tuple[float, float]:
+    rounded = fma(x, _LOG2E, _ROUNDER - 1023)
+    return _remainder(x, rounded - (_ROUNDER - 1023)), _from_bits(bits_of(rounded) << 52)
+
+
+@inline
+def moderate_exp(x: float) -> float:
+    """`exp` to the bit, in fewer instructions, for an x that is not `extreme`. For kernels only."""
+    q, a = _moderate(x)
+    return float(fma(q, a, a))
+
+
+@inline
+def moderate_expm1(x: float) -> float:
+    """The same for `expm1`."""
+    q, a = _moderate(x)
+    return float(fma(q, a, a - 1.0))
 
 
 def _exp(x: Any) -> Any:

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from models.core.compiling import bare_kernel, inline
+from models.core.lanewise import at, lanewise
 from models.core.results import Floats
-from models.core.vector import exp
+from models.core.vector import exp, moderate_exp
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
@@ -114,6 +115,11 @@ def _poisson(mean: float, bits: Any) -> float:
             return float(k)
 
 
+@inline
+def _shaken(value: float, draw: float, size: float) -> float:
+    return value * moderate_exp(size * draw)
+
+
 @bare_kernel
 def shake(
     x: Floats, e: Floats, z: Floats, hashes: Any, keys: Any, step: int, sigma: Floats,
@@ -135,7 +141,9 @@ def shake(
     for v in range(n):
         state, noise, row, total = x[v], e[v], z[v], z[n]
         size = sigma[v]
-        if size > 0 and plain:
+        if size > 0 and plain and size < 30:  # no draw is 13 deviations out
+            lanewise(_shaken, lanes, at(state, 0), (at(state, 0), at(row, 0), size))
+        elif size > 0 and plain:
             for i in range(lanes):
                 state[i] *= exp(size * row[i])
         elif size > 0:

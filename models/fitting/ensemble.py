@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from models.core.errors import InputError, check_count, check_number, shown
 from models.core.map import Map, as_series, signed_of
 from models.core.results import DataFrame, Floats, Ints, Result, frame
-from models.core.work import Progress, Work, long_call
+from models.core.threads import together
+from models.core.work import Work, long_call
 from models.fitting.marching import check_model
 from models.fitting.noisy_runs import NEVER, Recipe, noisy_runs
 
@@ -100,10 +101,9 @@ class Ensemble(Result):
         if len(self.states) < self.runs:
             yield from noisy_runs(self.recipe, take)
             return found
-        length = max(1, 500_000 // self.states[:, 0].size)
-        for step in range(0, len(self.times), length):
-            take(step, self.states[:, step : step + length].transpose(1, 2, 0))
-            yield Progress(step / len(self.times))
+        length = max(1, 200_000 // self.states[:, 0].size)
+        runs, firsts = self.states.transpose(1, 2, 0), range(0, len(self.times), length)
+        yield from together(lambda step: take(step, runs[step : step + length]), firsts)
         return found
 
     def to_frame(self) -> DataFrame:

@@ -14,9 +14,10 @@ from models.core.results import Floats
 from models.core.work import Work, long_call, part, steps
 from models.fitting.doubts import CHAOTIC, doubts_of
 from models.fitting.fitted import Estimate, Fit, Residuals
-from models.fitting.likelihood import FLOOR, Likelihood
+from models.fitting.likelihood import Likelihood
 from models.fitting.marching import Marcher, check_model
 from models.fitting.profiles import profiles, shape_at
+from models.fitting.scoring import FLOOR
 from models.fitting.search import Peaks, climb, search
 from models.fitting.terms import Terms, terms_of
 from models.fitting.unknowns import Unknowns
@@ -45,7 +46,7 @@ def _impossible(problem: Likelihood) -> Work[InputError]:
     term = np.lexsort((problem.row, chances))[0]
     name = problem.unknowns.variables[problem.variable[term]].name
     return InputError(
-        f"No values that were tried can give {name} = {shown(problem.y[term, 0])} in "
+        f"No values that were tried can give {name} = {shown(problem.y[term])} in "
         f"{problem.terms.place(problem.row[term])}: the model predicts 0 there, or its run fails. "
         "Check that count and the scale, or try another model, error or noise."
     )
@@ -109,7 +110,7 @@ def _last(problem: Likelihood, theta: Floats) -> Work[tuple[float, Floats]]:
         row = np.flatnonzero(~np.isnan(terms.counts).any(axis=1))[-1]
         return float(terms.times[row]), terms.counts[row] / scale[:, 0]
     states = yield from problem.marcher.march(x, p, problem.gaps)
-    return float(terms.times[-1]), (states[-1] if len(states) else x)[:, 0] + 0.0
+    return float(terms.times[-1]), states[-1, :, 0] + 0.0
 
 
 @long_call

@@ -14,10 +14,9 @@ from models.analysis.pacing import PIECE
 from models.core.results import Floats
 from models.core.work import Progress, Work
 from models.fitting.marching import Marcher
+from models.fitting.scoring import residuals_of, scores_of
+from models.fitting.terms import NOISES
 from models.fitting.unknowns import Unknowns
-
-#: The least sigma. Under normal noise it is a share of the mean count.
-FLOOR = 1e-8
 
 
 class Likelihood:
@@ -26,8 +25,8 @@ class Likelihood:
     def __init__(self, unknowns: Unknowns, marcher: Marcher, rows: int | None = None) -> None:
         self.unknowns, self.marcher, self.terms = unknowns, marcher, (terms := unknowns.terms)
         self.process, self.noise = terms.error == "process", terms.noise
-        self.variable, self.row = np.nonzero(terms.used[:rows].T)
-        self.y = terms.counts[self.row, self.variable][:, None]
+        self.variable, self.row = map(np.ascontiguousarray, np.nonzero(terms.used[:rows].T))
+        self.y, self._noise = terms.counts[self.row, self.variable], NOISES.index(terms.noise)
         self.times = terms.times[:rows] - terms.times[0]
         self.gaps = np.diff(self.times) if marcher.field else np.diff(self.times).round()
         d = self.gaps[self.row - 1] if self.process else np.ones(len(self.row))
@@ -38,73 +37,59 @@ class Likelihood:
         #: What each variable's residuals are measured in.
         self.unit = np.ones(len(self.seen))
         if self.noise == "normal" and len(self.y):
-            self.unit = np.add.reduceat(np.abs(self.y[:, 0]), self.firsts) / self.sizes
+            self.unit = np.add.reduceat(np.abs(self.y), self.firsts) / self.sizes
             self.unit[self.unit == 0] = 1
-        self._weight = 1 / (np.sqrt(d) * self.unit.repeat(self.sizes))[:, None]
-        self._origins, self._origin = np.unique(self.row - 1, return_inverse=True)
-        self._lengths = np.unique(d)
+        self._weight = 1 / (np.sqrt(d) * self.unit.repeat(self.sizes))
+        self._place = self.row
+        if self.process:
+            origins, self._place = np.unique(self.row - 1, return_inverse=True)
+            self._counts = np.ascontiguousarray(terms.counts[origins])
+            self._hops = self.gaps[origins], self.times[origins]
         if self.noise == "poisson":
             self.constant = float((self.y + gammaln(self.y + 1) - xlogy(self.y, self.y)).sum())
         else:
             self.constant = float((math.log(2 * math.pi) / 2 - np.log(self._weight)).sum())
             self.constant += float(np.log(self.y).sum()) if self.noise == "lognormal" else 0
-        steps = len(self.times) if marcher.field else self.times[-1]
-        self._cost, self._spent = steps * marcher.cost + 12 * terms.counts[:rows].size, 0.0
+        steps = 30 * len(self.times) if marcher.field else self.times[-1]
+        #: The cost of one lane. See `pacing`.
+        self.effort, self._spent = steps * marcher.cost + 4 * terms.counts[:rows].size, 0.0
 
     def pieces(self, lanes: int, each: int) -> Iterator[slice]:
         """`lanes` that take `each` runs, a piece of work at a time."""
-        size = max(1, int(PIECE / self._cost / each))
+        size = max(1, int(PIECE / self.effort / each))
         return (slice(first, first + size) for first in range(0, lanes, size))
 
-    def predicted(self, theta: Floats) -> Work[Floats]:
-        """(terms, lanes), in counts."""
-        (p, x, scale), lanes = self.unknowns.unpacked(theta), theta.shape[1]
+    def _states(self, theta: Floats) -> Work[tuple[Floats, Floats]]:
+        """The states (rows, variables, lanes) that are predicted, and the scales."""
+        p, x, scale = self.unknowns.unpacked(theta)
         if self.process:
-            states = np.empty((len(x), len(self._origins), lanes))
-            for gap in self._lengths:
-                some = self.gaps[self._origins] == gap
-                rows = self._origins[some]
-                x = (self.terms.counts[rows].T[:, :, None] / scale[:, None] + 0.0).reshape(
-                    len(x), -1
-                )
-                clock = self.times[rows].repeat(lanes) if self.marcher.field else 0.0
-                here = p[:, None].repeat(len(rows), axis=1).reshape(len(p), x.shape[1])
-                after = yield from self.marcher.march(x, here, np.array([gap]), clock)
-                states[:, some] = after.reshape(len(x), len(rows), lanes)
-            m = states[self.variable, self._origin]
+            states = yield from self.marcher.hop(self._counts, scale, p, *self._hops)
         else:
             states = yield from self.marcher.march(x, p, self.gaps)
-            m = np.concatenate([x[None], states])[self.row, self.variable]
-        m[:, self.unknowns.refused(p)] = math.nan
-        self._spent += self._cost * lanes + PIECE / 30
+        if (refused := self.unknowns.refused(p)) is not None:
+            states[:, :, refused] = math.nan
+        self._spent += self.effort * theta.shape[1] + PIECE / 100
         if self._spent > PIECE / 2:
             self._spent = 0.0
             yield Progress(0.0)
+        return states, scale
+
+    def predicted(self, theta: Floats) -> Work[Floats]:
+        """(terms, lanes), in counts."""
+        states, scale = yield from self._states(theta)
         with np.errstate(all="ignore"):
-            return np.asarray(m * scale[self.variable])
+            return np.asarray(states[self._place, self.variable] * scale[self.variable])
 
     def residuals(self, theta: Floats) -> Work[Floats]:
         """(terms, lanes). Under Poisson noise they are the signed roots of the deviance."""
-        m, y = (yield from self.predicted(theta)), self.y
-        with np.errstate(all="ignore"):
-            if self.noise == "lognormal":
-                return np.asarray(np.log(y / m) * self._weight)
-            if self.noise == "normal":
-                return np.asarray((y - m) * self._weight)
-            excess = (m - y) / y
-            logs = np.where(np.abs(excess) < 0.5, np.log1p(excess), np.log(m / y))
-            half = np.where(y > 0, y * (excess - logs), m)
-            return np.asarray(np.sign(y - m) * np.sqrt(2 * np.abs(half)))
+        states, scale = yield from self._states(theta)
+        terms = self._place, self.variable, scale, self.y, self._weight
+        return np.asarray(residuals_of(states, *terms, self._noise))
 
     def scored(self, residuals: Floats) -> tuple[Floats, Floats]:
         """Minus ln L for each lane, and the variances (variables with terms, lanes)."""
-        with np.errstate(all="ignore"):
-            squares, sizes = np.add.reduceat(residuals**2, self.firsts), self.sizes[:, None]
-            variance = np.ones_like(squares)
-            if self.noise != "poisson":
-                variance = np.maximum(squares / sizes, FLOOR**2)
-            cost = (sizes * np.log(variance) + squares / variance).sum(axis=0) / 2 + self.constant
-        return np.where(np.isfinite(cost), cost, math.inf), variance
+        cost, variance = scores_of(residuals, self.sizes, self._noise, self.constant)
+        return cost, variance
 
     def cost(self, theta: Floats) -> Work[Floats]:
         """Minus ln L for each lane. It is infinite where the run fails."""

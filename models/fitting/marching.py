@@ -34,6 +34,20 @@ def _march(program: Floats, x: Floats, p: Floats, gaps: Floats, out: Floats) -> 
                 out[k, v, i] = x[v, i]
 
 
+@kernel
+def _hop(program: Floats, counts: Floats, scale: Floats, p: Floats, gaps: Floats) -> Floats:
+    (n, lanes), scratch = scale.shape, scratch_for(program, scale.shape[1])
+    out = np.empty((len(gaps), n, lanes))
+    for k in range(len(gaps)):
+        x = out[k]
+        for v in range(n):
+            for i in range(lanes):
+                x[v, i] = counts[k, v] / scale[v, i] + 0.0
+        for _ in range(int(gaps[k])):
+            advance(program, x, p, scratch)
+    return out
+
+
 class Marcher:
     """`span` is the whole length of time of interest, which a forced flow's steps must resolve."""
 
@@ -46,14 +60,16 @@ class Marcher:
         self.tolerance, self.patience = 1e-10, 20_000.0
 
     def march(self, x: Floats, p: Floats, gaps: Floats, t: Floats | float = 0.0) -> Work[Floats]:
-        """The states (gaps, variables, lanes) after each gap in turn, not finite once failed."""
-        out = np.full((len(gaps), *x.shape), math.nan)
+        """The states (1 + gaps, variables, lanes) at first and after each gap, till it fails."""
+        out = np.empty((1 + len(gaps), *x.shape))
+        out[0] = x
         if self.field is None:
-            _march(self.program, np.array(x, order="C"), np.ascontiguousarray(p), gaps, out)
+            _march(self.program, np.array(x, order="C"), np.ascontiguousarray(p), gaps, out[1:])
             return out
+        out[1:] = math.nan
         runs = Runs(self.field, x, p, t, tolerance=self.tolerance, cap=self.cap)
         going = np.arange(x.shape[1])
-        for k, gap in enumerate(gaps):
+        for k, gap in enumerate(gaps, 1):
             yield from part(runs.run(runs.time + gap, self.patience + 2 * gap / self.cap), 0, 0)
             if not (sound := runs.status == ARRIVED).all():
                 runs.keep(sound)
@@ -62,6 +78,22 @@ class Marcher:
                 break
             out[k][:, going] = runs.x
         return out
+
+    def hop(
+        self, counts: Floats, scale: Floats, p: Floats, gaps: Floats, t: Floats
+    ) -> Work[Floats]:
+        """The states (rows, variables, lanes) one gap on from each row of `counts` over `scale`."""
+        if self.field is None:
+            return _hop(self.program, counts, scale, p, gaps)
+        (n, lanes), rows = scale.shape, len(gaps)
+        x = (counts.T[:, :, None] / scale[:, None] + 0.0).reshape(n, -1)
+        runs = Runs(
+            self.field, x, np.tile(p, rows), t.repeat(lanes), tolerance=self.tolerance, cap=self.cap
+        )
+        gap = gaps.repeat(lanes)
+        yield from part(runs.run(runs.time + gap, self.patience + 2 * gap / self.cap), 0, 0)
+        ends = np.where(runs.status == ARRIVED, runs.x, math.nan)
+        return np.ascontiguousarray(ends.reshape(n, rows, lanes).transpose(1, 0, 2))
 
 
 def copies_in(model: Map) -> dict[int, int]:

@@ -1,5 +1,6 @@
 """Many noisy runs, a block of steps at a time, with when each died out or failed."""
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from models.core.limits import has_collapsed
 from models.core.map import Map, scales_of, signed_of
 from models.core.results import Bools, Floats, Ints
 from models.core.stepping import advance, scratch_for
+from models.core.threads import free_threads, together
 from models.core.vector import TINY, bits_of
 from models.core.work import Progress, Work, part
 from models.fitting.draws import keys_of, shake
@@ -90,8 +92,11 @@ def _run(
     program: Floats, stepping: bool, p: Floats, x: Floats, before: Floats, e: Floats, keys: Any,
     record: Ints, zeroed: Floats, step: int, sigma: Floats, units: Floats, memory: float,
     correlation: float, additive: bool, floors: Floats, signed: Bools, out: Floats, first: int,
-) -> None:  # fmt: skip
-    """Fill `out` from `step` on. A flow has been advanced already, and is not `stepping`."""
+) -> bool:  # fmt: skip
+    """Fill `out` from `step` on, and tell whether any run has failed or may have.
+
+    A flow has been advanced already, and is not `stepping`.
+    """
     scratch, z = scratch_for(program, x.shape[1]), np.empty((len(x) + 1, x.shape[1]))
     hashes = np.empty(len(keys), np.uint64)
     for k in range(len(out)):
@@ -99,6 +104,10 @@ def _run(
             advance(program, x, p, scratch)
         shake(x, e, z, hashes, keys, step + k, sigma, units, memory, correlation, additive)
         _watch(x, before, step + k, floors, signed, units, additive, record, zeroed, out[k], first)
+    least = NEVER
+    for i in range(len(keys)):
+        least = min(least, record[LOST, i], record[ZEROED, i])
+    return least < NEVER
 
 
 class _Batch:
@@ -135,53 +144,69 @@ def noisy_runs(
     """The step at which each run died out, and at which it failed, or `NEVER`.
 
     `take` gets each block (steps, variables, runs) with its first step. A failed run is NaN.
-    Blocks are made in `room`, if there is one for all the steps, which saves copying them.
+    Several threads may call it at once. If there is `room` for all the steps, they are made there.
     """
     r, n, marcher = recipe, len(recipe.start), Marcher(recipe.model, recipe.steps)
     signed, keys, quiet = signed_of(r.model), keys_of(r.seed, r.runs), np.zeros(n)
     floors = np.where(signed | (r.start == 0), -math.inf, r.threshold)
     record = np.array([0 if (r.start <= floors).any() else NEVER, NEVER, NEVER, 0])
-    width = 4096 if marcher.field else 1024
+    width = 2048 if marcher.field else 1024
     batches = [_Batch(r.start, keys[k : k + width], k, record) for k in range(0, r.runs, width)]
     p = {len(b.keys): np.repeat(r.model.lanes(), len(b.keys), axis=1) for b in batches[-2:]}
     sigma, units = (quiet, quiet) if r.observed else (r.sigma.copy(), r.units.copy())
     cost = marcher.cost + n * (25 if r.units.any() else 3)
     size = PIECE / (cost + 7 * n * (room is None))  # a block that is not kept gets sorted
-    length = 1 if marcher.field else max(1, int(size / max(r.runs, 16)))
-    marcher.tolerance, spent, scaled = 1e-9, 0.0, np.any(r.scale != 1.0)
+    length = max(
+        1, int(size / (100 if marcher.field else 1) / max(r.runs / 2, min(r.runs, width), 16))
+    )
+    marcher.tolerance, scaled = 1e-9, np.any(r.scale != 1.0)
 
-    def hand_over(step: int, block: Floats) -> None:
+    def hand_over(step: int, block: Floats) -> Work[None]:
         for k, x in enumerate(block if r.observed else ()):
             spare = np.zeros((n, r.runs)), np.empty((n + 1, r.runs)), keys.copy()
             shake(x, *spare, keys, step + k, r.sigma.copy(), r.units.copy(), 0.0, 0.0, r.additive)
-        take(step, block * np.reshape(r.scale, (-1, 1)) if scaled else block)
+        block = block * np.reshape(r.scale, (-1, 1)) if scaled else block
+        if room is None or scaled:
+            rows = -(-len(block) // max(2, free_threads()))
+            firsts = range(0, len(block), rows)
+            yield from together(lambda k: take(step + k, block[k : k + rows]), firsts)
 
-    hand_over(0, np.repeat(r.start[None, :, None], r.runs, axis=2))
+    def run(step: int, block: Floats, b: _Batch) -> Work[None]:
+        lanes, lost = len(b.keys), b.record[LOST]
+        if marcher.field and (going := lost == NEVER).any():
+            here, time = p[lanes][:, going], r.clock + step - 1
+            b.x[:, going] = (yield from marcher.march(b.x[:, going], here, np.ones(1), time))[1]
+        if not _run(
+            marcher.program, not marcher.field, p[lanes], b.x, b.before, b.e, b.keys, b.record,
+            b.zeroed, step, sigma, units, r.memory, r.correlation, r.additive, floors, signed,
+            block, b.first,
+        ):  # fmt: skip
+            return
+        if len(new := np.flatnonzero(b.record[ZEROED] < NEVER)):
+            false = new[_underflowed(r, marcher, b.zeroed.T[new], b.record[WHICH, new])]
+            lost[false] = np.minimum(lost[false], b.record[ZEROED, false])
+            b.record[ZEROED] = NEVER
+            yield Progress(0)
+        gone = (step + np.arange(len(block)))[:, None, None] >= lost
+        np.copyto(block[:, :, b.first : b.first + lanes], math.nan, where=gone)
+
+    def fill(step: int, block: Floats, group: list[_Batch]) -> Work[None]:
+        stretch = 1 if marcher.field else len(block)
+        for b in group:
+            for k in range(0, len(block), stretch):
+                yield from run(step + k, block[k : k + stretch], b)
+
+    # A group is a tenth of a piece of work, so that threads share them evenly.
+    each = 1 if marcher.field else max(1, int(PIECE / 10 / (cost * width * length)))
+    groups = [batches[k : k + each] for k in range(0, len(batches), each)]
+    first = np.empty((1, n, r.runs)) if room is None else room[:1]
+    first[:] = r.start[:, None]
+    yield from part(hand_over(0, first), 0, 0)
     for step in range(1, r.steps + 1, length):
-        shape, done = (min(length, r.steps + 1 - step), n, r.runs), (step - 1) / r.steps
+        shape = min(length, r.steps + 1 - step), n, r.runs
         block = np.empty(shape) if room is None else room[step : step + length]
-        for b in batches:
-            lanes, lost = len(b.keys), b.record[LOST]
-            if marcher.field and (going := lost == NEVER).any():
-                here, time = p[lanes][:, going], r.clock + step - 1
-                moving = marcher.march(b.x[:, going], here, np.ones(1), time)
-                b.x[:, going] = (yield from part(moving, done, done))[0]
-            _run(
-                marcher.program, not marcher.field, p[lanes], b.x, b.before, b.e, b.keys, b.record,
-                b.zeroed, step, sigma, units, r.memory, r.correlation, r.additive, floors, signed,
-                block, b.first,
-            )  # fmt: skip
-            if b.record[ZEROED].min() < NEVER:
-                new = np.flatnonzero(b.record[ZEROED] < NEVER)
-                false = new[_underflowed(r, marcher, b.zeroed.T[new], b.record[WHICH, new])]
-                lost[false] = np.minimum(lost[false], b.record[ZEROED, false])
-                b.record[ZEROED], spent = NEVER, spent + PIECE / 8
-            if lost.min() < NEVER:
-                gone = (step + np.arange(len(block)))[:, None, None] >= lost
-                np.copyto(block[:, :, b.first : b.first + lanes], math.nan, where=gone)
-            if (spent := spent + cost * lanes * len(block)) > PIECE / 2:
-                spent = 0.0
-                yield Progress(done)
-        hand_over(step, block)
+        filling = together(functools.partial(fill, step, block), groups)
+        yield from part(filling, (step - 1) / r.steps, (step - 1 + len(block)) / r.steps)
+        yield from part(hand_over(step, block), done := (step - 1 + len(block)) / r.steps, done)
     hit, lost = np.hstack([b.record[:2] for b in batches])
     return np.where(hit < lost, hit, NEVER), lost

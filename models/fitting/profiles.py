@@ -8,9 +8,10 @@ import numpy as np
 
 from models.core.results import Bools, Floats
 from models.core.work import Work, part
+from models.fitting.damping import reach_of
 from models.fitting.ensemble import Z95
 from models.fitting.likelihood import Likelihood
-from models.fitting.search import climb, reach_of
+from models.fitting.search import climb
 
 #: The fall in ln L at the ends of a 95 % interval.
 FALL = Z95**2 / 2
@@ -45,7 +46,9 @@ def shape_at(problem: Likelihood, theta: Floats) -> Work[Shape]:
             change = np.where(np.isfinite(change), change, np.where(central.T, here - two, 0))
         change = np.nan_to_num(change, nan=0, posinf=0, neginf=0)
         change[:, np.abs(change).max(axis=0) < 1e-13] = 0  # rounding alone
-        reach = reach_of((change / h.T)[:, :, None], unknowns.width)
+        with np.errstate(all="ignore"):
+            steepest = np.abs(change / h.T).max(axis=0)
+            reach = np.array([*map(reach_of, steepest, unknowns.width[:, 0])])[:, None]
     change /= problem.deviations(here)
     lengths = np.linalg.norm(change, axis=0)
     lengths[lengths == 0] = 1

@@ -1,16 +1,18 @@
 """Finds the peak of a likelihood: Levenberg and Marquardt's method, from many starts at once."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from models.core.compiling import kernel
 from models.core.results import Bools, Floats
+from models.core.threads import free_threads, together
 from models.core.work import Work, part
+from models.fitting.damping import accept, probes, proposals
 from models.fitting.likelihood import Likelihood
+from models.fitting.scoring import linearise
 
-_STEP = 3e-7
+#: The cost of a round that is worth a thread of its own. See `pacing`.
+_WORTHWHILE = 50_000
 
 
 class Peaks(NamedTuple):
@@ -26,107 +28,47 @@ class Peaks(NamedTuple):
         return self.theta[:, np.argsort(behind, kind="stable")[:count]]
 
 
-@kernel
-def _proposals(
-    theta: Floats, slope: Floats, curvature: Floats, damping: Floats, low: Floats, high: Floats,
-    held: Bools,
-) -> tuple[Floats, Floats]:  # fmt: skip
-    """Each lane's damped step, taken by adding and by multiplying, and the gain that it promises.
-
-    The second follows the curved valleys in which a product of unknowns is all that matters.
-    """
-    k, lanes = theta.shape
-    trials, gains = np.empty((k, 2, lanes)), np.zeros(lanes)
-    a, b, size = np.empty((k, k)), np.empty(k), np.empty(k)
-    for i in range(lanes):
-        for j in range(k):
-            x, g, h = theta[j, i], slope[i, j], curvature[i, j, j]
-            stuck = held[j, i] or (x <= low[j, 0] and g > 0) or (x >= high[j, 0] and g < 0)
-            size[j] = 1 / math.sqrt(h) if 0 < h < math.inf and not stuck else 0.0
-        for j in range(k):  # Cholesky's factor, and the forward substitution
-            b[j] = -slope[i, j] * size[j] if size[j] else 0.0
-            for m in range(j + 1):
-                total = curvature[i, j, m] * size[j] * size[m] if size[j] and size[m] else 0.0
-                total = 1 + damping[i] if m == j else total
-                for q in range(m):
-                    total -= a[j, q] * a[m, q]
-                if m == j:
-                    a[j, j] = math.sqrt(max(total, 1e-14))
-                else:
-                    a[j, m] = total / a[m, m]
-                    b[j] -= a[j, m] * b[m]
-            b[j] /= a[j, j]
-            gains[i] += b[j] * b[j] / 2
-        for j in range(k - 1, -1, -1):
-            for m in range(j + 1, k):
-                b[j] -= a[m, j] * b[m]
-            b[j] /= a[j, j]
-            x, step = theta[j, i], b[j] * size[j] if abs(b[j]) < math.inf else 0.0
-            grown = x * math.exp(min(max(step / x, -3.0), 3.0)) if x else step
-            trials[j, 0, i] = min(max(x + step, low[j, 0]), high[j, 0])
-            trials[j, 1, i] = min(max(grown, low[j, 0]), high[j, 0])
-    return trials, gains
-
-
-def reach_of(jacobian: Floats, width: Floats) -> Floats:
-    """The change in each unknown that moves a residual by 1, or at most `width`.
-
-    Differences are taken against it where an unknown is itself near 0.
-    """
-    with np.errstate(all="ignore"):
-        reach = 1 / np.abs(jacobian).max(axis=0)
-    return np.where(reach > 0, np.minimum(reach, width), 1e-6 * width)
-
-
-def _linearised(
-    problem: Likelihood, theta: Floats, reach: Floats
-) -> Work[tuple[Floats, Floats, Floats]]:
-    """The slope and curvature of the cost, lanes first, and the new `reach`."""
-    (k, lanes), unknowns = theta.shape, problem.unknowns
-    h = _STEP * np.maximum(np.abs(theta), reach) + 1e-300
-    h = np.where(theta + h > unknowns.high, -h, h)
-    moved = theta[:, None] + h[:, None] * np.eye(k, k + 1, 1)[:, :, None]
-    r = (yield from problem.residuals(moved.reshape(k, -1))).reshape(-1, k + 1, lanes)
-    with np.errstate(all="ignore"):
-        r[:, 1:] -= r[:, :1]
-        r[:, 1:] /= h
-        reach = reach_of(r[:, 1:], unknowns.width)
-        r /= problem.deviations(r[:, 0])[:, None]
-        products = np.einsum("tal,tbl->lab", r[:, 1:], r)
-    return products[:, :, 0], products[:, :, 1:], reach
-
-
 def climb(
     problem: Likelihood, theta: Floats, rounds: int, enough: float, held: Bools | None = None
 ) -> Work[Peaks]:
     """Improve every lane until it gains less than `enough`. Entries that are `held` stay."""
-    (k, lanes), unknowns, theta = theta.shape, problem.unknowns, theta.copy()
-    held = np.zeros(theta.shape, bool) if held is None else held
+    (k, lanes), fixed = theta.shape, np.zeros(theta.shape, bool) if held is None else held
+    count = max(1, min(free_threads(), lanes, int(lanes * (k + 3) * problem.effort / _WORTHWHILE)))
+
+    def some(first: int) -> Work[Peaks]:
+        these = theta[:, first::count].copy(), fixed[:, first::count].copy()
+        return _climb(problem, *these, rounds, enough)
+
+    peaks = Peaks(np.empty(theta.shape), np.empty(lanes), np.empty(lanes, bool))
+    for first, found in enumerate((yield from together(some, range(count)))):
+        for whole, share in zip(peaks, found, strict=True):
+            whole[..., first::count] = share
+    return peaks
+
+
+def _climb(
+    problem: Likelihood, theta: Floats, held: Bools, rounds: int, enough: float
+) -> Work[Peaks]:
+    (k, lanes), unknowns = theta.shape, problem.unknowns
+    low, high, width = (a[:, 0].copy() for a in (unknowns.low, unknowns.high, unknowns.width))
     cost = yield from problem.cost(theta)
     slope, curvature = np.empty((lanes, k)), np.empty((lanes, k, k))
-    reach, damping = np.where(theta == 0, 1e-3 * unknowns.width, 0), np.full(lanes, 1e-3)
+    steepest, damping = np.full(theta.shape, -1.0), np.full(lanes, 1e-3)
     going = moved = np.flatnonzero(np.isfinite(cost) & ~held.all(axis=0))
     for turn in range(rounds):
         if not len(going):
             break
         for piece in problem.pieces(len(moved), k + 1):
-            some = moved[piece]
-            linearising = _linearised(problem, theta[:, some], reach[:, some])
-            slope[some], curvature[some], reach[:, some] = yield from linearising
-        trials, gains = _proposals(
-            theta.take(going, 1), slope[going], curvature[going], damping[going],
-            unknowns.low.copy(), unknowns.high.copy(), held.take(going, 1),
-        )  # fmt: skip
-        scoring = part(problem.cost(trials.reshape(k, -1)), turn / rounds, turn / rounds)
-        costs = (yield from scoring).reshape(2, -1)
-        second, least, used = costs[1] < costs[0], costs.min(axis=0), damping[going]
-        better = least < cost[going]
-        theta[:, going[better]] = np.where(second, trials[:, 1], trials[:, 0])[:, better]
-        cost[going[better]] = least[better]
-        damping[going] = np.where(better, np.maximum(used / 10, 1e-11), np.maximum(used * 10, 1e-7))
-        on = ~((gains < enough) & (~better | (used < 2e-6))) & (used < 1e12)
-        going, moved = going[on], going[on & better]
-    return Peaks(theta, cost, ~np.isin(np.arange(lanes), going))
+            near, h = probes(theta, steepest, width, high, some := moved[piece])
+            r = yield from problem.residuals(near)
+            variance = problem.scored(r)[1]
+            linearise(r, h, problem.sizes, variance, some, slope, curvature, steepest)
+        trials, gains = proposals(theta, slope, curvature, damping, low, high, held, going)
+        costs = yield from part(problem.cost(trials.reshape(k, -1)), turn / rounds, turn / rounds)
+        going, moved = accept(theta, cost, damping, going, trials, costs, gains, enough)
+    rested = np.ones(lanes, bool)
+    rested[going] = False
+    return Peaks(theta, cost, rested)
 
 
 def search(problem: Likelihood, hints: Floats | None = None) -> Work[Peaks]:

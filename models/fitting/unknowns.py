@@ -8,7 +8,7 @@ import numpy as np
 from models.core.errors import InputError, check_choice, check_number, shown
 from models.core.map import Map
 from models.core.parameters import Count
-from models.core.results import Bools, Floats
+from models.core.results import Bools, Floats, Ints
 from models.fitting.terms import Terms
 
 STARTS = 256
@@ -62,14 +62,13 @@ class Unknowns:
     def __init__(self, model: Map, terms: Terms, free: Any, start: Any, scale: Any) -> None:
         self.model, self.terms, self.variables = model, terms, model.variables
         self.free, held = _free(model, free), _held(model, start, terms.error)
-        self._p, self._rows, n = model.lanes(), list(model.quantities()), len(self.variables)
-        self._start = np.array([held.get(v, 0.0) for v in range(n)])
+        self._rows, self._ties, n = list(model.quantities()), model.ties, len(self.variables)
         self.starts = [v for v in range(n) if v not in held and terms.error == "observation"]
         scales, seen = _scales(model, scale), np.asarray(~np.isnan(terms.counts).all(axis=0))
         self.scales = [
             v for v in range(n) if np.isnan(scales[v]) and seen[v] and terms.source[v] == v
         ]
-        self._scale, self._ties = np.nan_to_num(scales, nan=1.0), model.ties
+        self._sources, self._factors = self._layout(held, scales)
         self.names = [
             *self.free,
             *(f"start of {self.variables[v].name}" for v in self.starts),
@@ -94,28 +93,43 @@ class Unknowns:
                 low, high = max(low, least), min(high, most)
         return max(low, -1e100), min(high, 1e100)
 
+    def _layout(self, held: dict[int, float], scales: Floats) -> tuple[Ints, Floats]:
+        """Each parameter, start and scale as a factor times a row of `theta`, or times 1 (-1)."""
+        n, first = len(self.variables), len(self.free)
+        p = {
+            name: (-1, float(x))
+            for name, x in zip(self._rows, self.model.lanes()[:, 0], strict=True)
+        }
+        p |= {name: (k, 1.0) for k, name in enumerate(self.free)}
+        p |= {name: (p[to][0], p[to][1] * factor) for name, (to, factor) in self._ties.items()}
+        x = {v: (-1, held.get(v, 0.0)) for v in range(n)}
+        x |= {v: (k, 1.0) for k, v in enumerate(self.starts, first)}
+        scale = {v: (-1, size) for v, size in enumerate(np.nan_to_num(scales, nan=1.0))}
+        scale |= {v: (k, 1.0) for k, v in enumerate(self.scales, first + len(self.starts))}
+        rows, factors = zip(
+            *p.values(), *x.values(), *map(scale.get, self.terms.source), strict=True
+        )
+        return np.array(rows), np.array(factors)[:, None]
+
     def unpacked(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
         """The parameters, starts and scales of each lane."""
-        lanes, k, rows = theta.shape[1], len(self.free), self._rows
-        p, x = self._p.repeat(lanes, axis=1), self._start[:, None].repeat(lanes, axis=1)
-        scale = self._scale[:, None].repeat(lanes, axis=1)
-        for name, values in zip(self.free, theta, strict=False):
-            p[rows.index(name)] = values
-        for name, (leader, factor) in self._ties.items():
-            p[rows.index(name)] = factor * p[rows.index(leader)]
-        if self.starts:
-            x[self.starts] = theta[k : k + len(self.starts)] + 0.0
-        if self.scales:
-            scale[self.scales] = theta[k + len(self.starts) :]
-        return p, x, scale[self.terms.source]
+        given, n = np.ones((len(theta) + 1, theta.shape[1])), len(self.variables)
+        given[:-1] = theta
+        rows = given.take(self._sources, axis=0) * self._factors + 0.0
+        return rows[: -2 * n], rows[-2 * n : -n], rows[-n:]
 
-    def refused(self, p: Floats) -> Bools:
-        """The lanes whose parameters are valid alone but not together."""
+    def refused(self, p: Floats) -> Bools | None:
+        """The lanes whose parameters are valid alone but not together, if any can be."""
+        if type(self.model).check_rows is Map.check_rows:
+            return None
+        return self._refused(p)
+
+    def _refused(self, p: Floats) -> Bools:
         try:
             self.model.check_rows(dict(zip(self._rows, p, strict=True)))
         except InputError:
             halves = np.array_split(p, 2, axis=1)
-            return np.hstack([*map(self.refused, halves)]) if p.shape[1] > 1 else np.ones(1, bool)
+            return np.hstack([*map(self._refused, halves)]) if p.shape[1] > 1 else np.ones(1, bool)
         return np.zeros(p.shape[1], bool)
 
     def spread(self) -> Floats:

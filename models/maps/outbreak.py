@@ -38,7 +38,7 @@ class Outbreak(Map):
 
     @staticmethod
     def rule(h: float, p: float, lam: float, gamma: float) -> tuple[float, float]:
-        fed = 1.0 if h > 1.0 else h
+        fed = np.minimum(h, 1.0)
         return lam * fed * exp(-p), -gamma * fed * expm1(-p)
 
     @property

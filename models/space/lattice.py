@@ -1,22 +1,31 @@
-"""The running state of a landscape, and the kernel that advances it."""
+"""The running state of a landscape."""
 
 import copy
+import functools
+import itertools
+import math
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from models.analysis.invasion import underflowed
-from models.core.compiling import bare_kernel, inline
 from models.core.errors import InputError, check_choice, check_count, check_number, shown
-from models.core.limits import escaped, flushed
-from models.core.map import Map, program_of, scales_of, signed_of
-from models.core.results import Bools, Floats, Ints, Outcome
-from models.core.stepping import advance, scratch_for
-from models.core.work import Progress, Work, long_call
+from models.core.lanewise import aligned
+from models.core.limits import escaped
+from models.core.map import Map, program_of, scales_of, signed_of, step_lanes
+from models.core.results import Bools, Floats, Outcome
+from models.core.stepping import scratch_for
+from models.core.threads import free_threads, together
+from models.core.work import Progress, Work, finished, long_call
+from models.space.sweep import run_band
 
 TOOLS = ("release", "destroy", "restore")
 Point = tuple[int, int]
+#: The most generations in one pass over a band of rows.
+_DEEPEST = 16
+#: The estimated seconds of a pass that are worth a thread.
+_WORTHWHILE = 2e-3
 _NOBODY = np.empty((0, 2), dtype=np.int64)
 
 
@@ -48,7 +57,7 @@ class Lattice:
         self.local, self.boundary, self.generation = local, boundary, 0
         self.size, self._collapsed, self._totals = len(habitable), np.zeros(2, bool), np.zeros(2)
         # A row holds both species, so it is one batch of lanes. Its width fills whole vectors.
-        self._state = np.zeros((self.size, 2, -(-self.size // 8) * 8))
+        self._state = aligned(self.size, 2, -(-self.size // 8) * 8)
         self.set_habitat(habitable)
 
     @property
@@ -71,12 +80,13 @@ class Lattice:
         if self.boundary == "reflecting":
             around = np.pad(habitable, 1).astype(int)
             exits = around[:-2, 1:-1] + around[2:, 1:-1] + around[1:-1, :-2] + around[1:-1, 2:]
-        self._exits = np.where(habitable, exits, -1).astype(np.float32)
+        self._exits, self._staying = exits.astype(np.int8), (math.nan, np.empty(0))
 
     def copy(self) -> Self:
         """A lattice that runs on by itself."""
         twin = copy.copy(self)
-        twin._state = self._state.copy()
+        twin._state = aligned(*self._state.shape)
+        twin._state[:] = self._state
         return twin
 
     def paint(self, tool: str, start: Point, end: Point, radius: float = 0.0) -> None:
@@ -108,22 +118,54 @@ class Lattice:
             raise InputError(f"watch = {shown(watch)} does not fit. Give (row, column) pairs.")
         if places.size and not 0 <= places.min() <= places.max() < self.size:
             raise IndexError(f"A watched patch lies outside the lattice of size {self.size}.")
-        places, width = np.ascontiguousarray(places, dtype=np.int64), self._state.shape[2]
-        p = np.repeat(self.local.lanes(), width, axis=1)
+        order = np.argsort(places[:, 0], kind="stable")
+        firsts = np.searchsorted(places[order, 0], np.arange(self.size + 1))
+        where = firsts, np.column_stack([order, places[order, 1]]).astype(np.int64)
         totals, watched = np.empty((generations, 2)), np.empty((generations, len(places), 2))
-        wraps, program = self.boundary == "periodic", program_of(self.local)
-        room = (
-            scratch_for(program, width),
-            np.empty((2, self.size)),
-            np.zeros((6, 2, self.size + 2)),
-        )
-        for first in range(0, generations, batch := batch_of(self.local, self.size)):
-            sums, seen = totals[first : first + batch], watched[first : first + batch]
-            _run(program, self._state, p, self._exits, wraps, migration, sums, places, seen, *room)
+        program, wraps = program_of(self.local), self.boundary == "periodic"
+        p = aligned(len(self.local.quantities()), self._state.shape[2])
+        p[:] = self.local.lanes()
+        step_lanes(program, empty := np.zeros((2, p.shape[1])), p)
+        if self._staying[0] != migration:
+            self._staying = migration, aligned(self.size, self.size)
+            self._staying[1][:] = (1 - migration / 4 * self._exits) * self.habitable
+        rule = program, self._state, p, self._staying[1], wraps, bool(empty.any()), migration / 4
+        bands, depth, length = self._bands(generations)
+        rooms = [self._room(program, depth) for _ in bands]
+        batch = length * max(1, batch_of(self.local, self.size) // length)
+
+        def sweep(rows: Floats, seen: Floats, k: int) -> None:
+            run_band(*rule, *bands[k], rows, *where, seen, *rooms[k])
+
+        for first in range(0, generations, batch):
+            sums = totals[first : first + batch]
+            rows = np.empty((len(sums), 2, self.size))
+            for t in range(0, len(sums), length):
+                for (begin, end), (halo, _, _) in zip(bands, rooms, strict=True):
+                    beside = [*range(begin - depth, begin), *range(end, end + depth)]
+                    self._state.take(beside, 0, halo, "wrap")
+                task = functools.partial(sweep, rows[t : t + length], watched[first + t :])
+                finished(together(task, range(len(bands))))  # no pause while bands differ in age
+            sums[:] = rows.sum(axis=2)
             self.generation += len(sums)
             self._note_losses(np.vstack([self._totals, sums]))
             yield Progress((first + len(sums)) / generations)
         return totals / max(1, self.habitable.sum()), watched
+
+    def _bands(self, generations: int) -> tuple[list[Point], int, int]:
+        """Each thread's rows, the generations in a pass, and those before the threads meet."""
+        most, each = batch_of(self.local, self.size), seconds_of(self.local, self.size)
+        worthwhile = int(each * min(generations, _DEEPEST) / _WORTHWHILE)
+        count = max(1, min(free_threads(), self.size // 8, worthwhile))
+        edges = [self.size * k // count for k in range(count + 1)]
+        # The rows beside a band are worked out twice, so a thin band takes shallow passes.
+        depth = max(1, min(_DEEPEST if count > 1 else 4, edges[1] // 16, most * count, generations))
+        return [*itertools.pairwise(edges)], depth, depth if count > 1 else most
+
+    def _room(self, program: Floats, depth: int) -> tuple[Floats, Floats, Floats]:
+        width = self._state.shape[2]
+        ring = aligned(3 * depth + 1, 3, width)
+        return aligned(2 * depth, 2, width), ring, aligned(*scratch_for(program, width).shape)
 
     def _note_losses(self, totals: Floats) -> None:
         """A species that its rule can drive below zero, and that vanishes at once, collapsed."""
@@ -148,77 +190,3 @@ class Lattice:
         ):
             return Outcome.UNDERFLOWED
         return Outcome.COMPLETED
-
-
-@inline
-def _breed(
-    program: Floats,
-    row: Floats,
-    p: Floats,
-    scratch: Floats,
-    exits: Floats,
-    wraps: bool,
-    out: Floats,
-) -> None:
-    """Run the local rule on one row, and copy it to `out` between two edge cells."""
-    size = len(exits)
-    advance(program, row, p, scratch)
-    for v in range(2):
-        for i in range(size):
-            value = row[v, i]  # read before the test, or the load is masked and slow
-            out[v, i + 1] = value if exits[i] >= 0 else 0.0
-        out[v, 0] = out[v, size] if wraps else 0.0
-        out[v, size + 1] = out[v, 1] if wraps else 0.0
-
-
-@inline
-def _mix(up: Floats, here: Floats, down: Floats, exits: Floats, share: float, out: Floats) -> None:
-    """One row of one species after migration."""
-    for i in range(len(exits)):
-        around = (up[i + 1] + down[i + 1]) + (here[i] + here[i + 2])
-        value = flushed(here[i + 1] * (1 - share * exits[i]) + share * around)
-        out[i] = value if exits[i] >= 0 else 0.0
-
-
-@bare_kernel
-def _run(
-    program: Floats,
-    state: Floats,
-    p: Floats,
-    exits: Floats,
-    wraps: bool,
-    migration: float,
-    totals: Floats,
-    watch: Ints,
-    watched: Floats,
-    scratch: Floats,
-    sums: Floats,
-    bred: Floats,
-) -> None:
-    """One sweep a generation, holding only the three bred rows that migration needs.
-
-    `exits` counts the directions in which movers leave a patch, and is -1 where none can live.
-    Rows 0 to 2 of `bred` take turns, rows 3 and 4 hold the first and last, and row 5 stays empty.
-    """
-    size, share = len(state), migration / 4
-    for t in range(len(totals)):
-        sums[:] = 0.0
-        _breed(program, state[0], p, scratch, exits[0], wraps, bred[3])
-        _breed(program, state[size - 1], p, scratch, exits[size - 1], wraps, bred[4])
-        up, here = (4 if wraps else 5), 3
-        for r in range(size):
-            down = r % 3 if r < size - 2 else 4 if r == size - 2 else 3 if wraps else 5
-            if r < size - 2:
-                _breed(program, state[r + 1], p, scratch, exits[r + 1], wraps, bred[down])
-            for v in range(2):
-                _mix(bred[up, v], bred[here, v], bred[down, v], exits[r], share, state[r, v])
-                for i in range(size):
-                    sums[v, i] += state[r, v, i]
-            up, here = here, down
-        for v in range(2):
-            total = 0.0
-            for i in range(size):
-                total += sums[v, i]
-            totals[t, v] = total
-            for k in range(len(watch)):
-                watched[t, k, v] = state[watch[k, 0], v, watch[k, 1]]

@@ -7,6 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 
 from models.core.errors import InputError, check_count, shown
 from models.core.results import Floats
+from models.core.threads import on_one_thread
 from models.core.work import Progress, Work, long_call, part, steps
 from models.studies.study import Study
 from models.studies.summary import Summary
@@ -44,7 +45,7 @@ def run_study(
         while True:
             if executor:
                 for number in itertools.islice(waiting, window - len(running)):
-                    running[executor.submit(study.task, number)] = number
+                    running[executor.submit(on_one_thread, study.task, number)] = number
                 if not running:
                     break
                 for number, record in _finished(running):

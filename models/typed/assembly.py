@@ -1,5 +1,6 @@
 """Turns a system's trees into the interpreter's instructions, for a step and for its tangent."""
 
+import collections
 import functools
 from collections.abc import Sequence
 
@@ -14,6 +15,14 @@ from models.typed.graph import OPERATIONS, Graph, graph_of
 from models.typed.tree import System
 
 _CODES = {name: code for code, name in enumerate(OPERATIONS)}
+#: An operation, that of its second operand, and the instruction that does both.
+_FUSED = {
+    ("*", "negative"): interpreter.MINUS_PRODUCT,
+    ("+", "*"): interpreter.PLUS_PRODUCT,
+    ("-", "*"): interpreter.LESS_PRODUCT,
+    ("*", "+"): interpreter.TIMES_SUM,
+    ("*", "-"): interpreter.TIMES_DIFFERENCE,
+}
 
 
 class Assembly:
@@ -51,19 +60,33 @@ def _cost(operation: str) -> int:
     return next((cost for limit, cost in limits if code < limit), 80)
 
 
+def _instructions(graph: Graph, results: Sequence[int]) -> dict[int, tuple[int, tuple[int, ...]]]:
+    """Each value's code and operands, in order. One that is used once may merge into its user."""
+    values = {k: graph.values[k] for k in graph.needed(results) if graph.values[k].parts}
+    uses = collections.Counter([*results, *(k for v in values.values() for k in v.parts)])
+    found: dict[int, tuple[int, tuple[int, ...]]] = {}
+    for k, (operation, parts, _) in values.items():
+        found[k] = _CODES[operation], parts
+        for *other, inner in (parts, parts[::-1])[: 1 + (operation in ("+", "*"))]:
+            within, operands, _ = graph.values[inner]
+            if (operation, within) in _FUSED and uses[inner] == 1 and found[inner][0] >= 0:
+                found[k] = _FUSED[operation, within], (*operands, *other)
+                del found[inner]
+                break
+    return found
+
+
 def _listing(graph: Graph, results: Sequence[int], inputs: int) -> list[float]:
     """See `interpreter`. A register is used again once its value is spent, to stay in the cache."""
-    needed = graph.needed(results)
-    numbers = [k for k in needed if graph.values[k].operation == "number"]
-    steps = [k for k in needed if graph.values[k].parts]
+    numbers = [k for k in graph.needed(results) if graph.values[k].operation == "number"]
+    steps = _instructions(graph, results)
     register = {k: row for row, k in enumerate([*range(inputs), *numbers])}
-    last_use = {part: k for k in steps for part in graph.values[k].parts if part not in register}
+    last_use = {part: k for k in steps for part in steps[k][1] if part not in register}
     count, free, instructions = len(register), list[int](), list[float]()
-    for k in steps:
-        operation, parts, _ = graph.values[k]
+    for k, (code, parts) in steps.items():
         register[k], count = (free.pop(), count) if free else (count, count + 1)
         operands = [register[part] for part in (parts * 3)[:3]]
-        instructions += [_CODES[operation], register[k], *operands]
+        instructions += [code, register[k], *operands]
         free += [
             register[part] for part in set(parts) if last_use.get(part) == k and part not in results
         ]

@@ -7,16 +7,16 @@ The first registers hold the variables, the parameters, the tangent's pushes and
 """
 
 import math
+import operator
 from typing import Any
 
 import numpy as np
-from numba import carray
 
 from models.core.compiling import inline
-from models.core.limits import floor_of, has_collapsed, settled
-from models.core.results import Floats
+from models.core.lanewise import at, lanewise
+from models.core.limits import carried, floor_of, settled, settled_ordinary, unusual
 from models.core.stepping import BATCH, signs_before
-from models.core.vector import exp, expm1, log, log1p, power
+from models.core.vector import exp, expm1, extreme, log, log1p, moderate_exp, moderate_expm1, power
 from models.typed.graph import CANCELLED, OPERATIONS
 
 #: Where the step's listing begins.
@@ -26,6 +26,8 @@ FIRST = 3
     _ALONG, _CANCEL, _TRUSTS, _SQRT, _EXP, _EXPM1, _LOG, _LOG1P, _POW, _POW1P, _POW1PM1, _MOD,
     _FLOOR, _CEIL, _ROUND, _SIGN, _SIN, _COS, _TAN, _ASIN, _ACOS, _ATAN, _SINH, _COSH, _TANH,
 ) = range(len(OPERATIONS))  # fmt: skip
+#: Instructions that do two operations in one pass, and round after each as the two would.
+MINUS_PRODUCT, PLUS_PRODUCT, LESS_PRODUCT, TIMES_SUM, TIMES_DIFFERENCE = range(-5, 0)
 
 
 @inline
@@ -47,25 +49,32 @@ def _seldom(code: int, a: float, b: float) -> float:
     return math.sinh(a) if code == _SINH else math.cosh(a) if code == _COSH else math.tanh(a)
 
 
+_minus_product = inline(lambda a, b: -(a * b))
+_plus_product = inline(lambda a, b, c: c + a * b)
+_less_product = inline(lambda a, b, c: c - a * b)
+_times_sum = inline(lambda a, b, c: c * (a + b))
+_times_difference = inline(lambda a, b, c: c * (a - b))
+
+
 @inline
-def _apply(code: int, out: Floats, a: Floats, b: Floats, c: Floats, n: int) -> None:
+def _taken(value: float) -> tuple[float, int]:
+    return value + 0.0, unusual(value)
+
+
+@inline
+def _quick_exp(a: float) -> tuple[float, int]:
+    return moderate_exp(a), extreme(a)
+
+
+@inline
+def _quick_expm1(a: float) -> tuple[float, int]:
+    return moderate_expm1(a), extreme(a)
+
+
+@inline
+def _rarer(code: int, out: Any, a: Any, b: Any, c: Any, n: int) -> None:
     """Each operation has a loop of its own, so that it vectorises."""
-    if code == _ADD:
-        for i in range(n):
-            out[i] = a[i] + b[i]
-    elif code == _SUBTRACT:
-        for i in range(n):
-            out[i] = a[i] - b[i]
-    elif code == _MULTIPLY:
-        for i in range(n):
-            out[i] = a[i] * b[i]
-    elif code == _DIVIDE:
-        for i in range(n):
-            out[i] = a[i] / b[i]
-    elif code == _NEGATE:
-        for i in range(n):
-            out[i] = -a[i]
-    elif code == _MIN:
+    if code == _MIN:
         for i in range(n):
             out[i] = np.minimum(a[i], b[i])
     elif code == _MAX:
@@ -131,44 +140,80 @@ def _apply(code: int, out: Floats, a: Floats, b: Floats, c: Floats, n: int) -> N
 
 
 @inline
+def _apply(code: int, out: Any, a: Any, b: Any, c: Any, n: int) -> None:
+    """The commonest operations, whose loops are too short to afford a check for overlap."""
+    if code == _ADD:
+        lanewise(operator.add, n, out, (a, b))
+    elif code == _SUBTRACT:
+        lanewise(operator.sub, n, out, (a, b))
+    elif code == _MULTIPLY:
+        lanewise(operator.mul, n, out, (a, b))
+    elif code == _DIVIDE:
+        lanewise(np.divide, n, out, (a, b))
+    elif code == _NEGATE:
+        lanewise(operator.neg, n, out, (a,))
+    elif code == MINUS_PRODUCT:
+        lanewise(_minus_product, n, out, (a, b))
+    elif code == PLUS_PRODUCT:
+        lanewise(_plus_product, n, out, (a, b, c))
+    elif code == LESS_PRODUCT:
+        lanewise(_less_product, n, out, (a, b, c))
+    elif code == TIMES_SUM:
+        lanewise(_times_sum, n, out, (a, b, c))
+    elif code == TIMES_DIFFERENCE:
+        lanewise(_times_difference, n, out, (a, b, c))
+    elif not (
+        (code == _EXP and lanewise(_quick_exp, n, out, (a,)) >= 0)
+        or (code == _EXPM1 and lanewise(_quick_expm1, n, out, (a,)) >= 0)
+    ):
+        _rarer(code, out, a, b, c, n)
+
+
+@inline
 def _run(x: Any, dx: Any, p: Any, constants: Any, scratch: Any, lanes: int, pushes: int) -> None:
     variables, parameters = int(constants[0]), int(constants[1])
     listing, inputs = int(constants[2]) if pushes else FIRST, variables + parameters + pushes
     numbers, instructions = int(constants[listing + 1]), int(constants[listing + 2])
-    results = listing + 3 + numbers
-    state, push = carray(x, (variables, lanes)), carray(dx, (pushes, lanes))
-    values, width = carray(p, (parameters, lanes)), min(lanes, BATCH)
-    rows = carray(scratch, (int(constants[listing]), width))
+    # A batch at a time keeps the registers in the cache.
+    results, width = listing + 3 + numbers, min(lanes, BATCH // (1 + (constants[listing] > 16)))
     for k in range(numbers):
-        number = constants[listing + 3 + k]
-        for i in range(width):
-            rows[inputs + k, i] = number
-    for first in range(0, lanes, BATCH):  # a batch at a time keeps the registers in the cache
-        n = min(BATCH, lanes - first)
-        for k in range(inputs):
-            if k < variables:
-                source = state[k, first:]
-            elif k < variables + parameters:
-                source = values[k - variables, first:]
-            else:
-                source = push[k - variables - parameters, first:]
-            for i in range(n):
-                rows[k, i] = source[i] + 0.0
-        for k in range(instructions):
-            at = results + variables + pushes + 5 * k
-            out, a, b = int(constants[at + 1]), int(constants[at + 2]), int(constants[at + 3])
-            _apply(int(constants[at]), rows[out], rows[a], rows[b], rows[int(constants[at + 4])], n)
+        lanewise(
+            operator.pos, width, at(scratch, (inputs + k) * width), (constants[listing + 3 + k],)
+        )
+    for first in range(0, lanes, max(1, width)):
+        n = min(width, lanes - first)
+        rows = scratch, width, at(p, first), lanes, variables, parameters
+        marks = -1 if signs_before(constants) else 0
         for k in range(variables):
-            source, target = rows[int(constants[results + k])], state[k, first:]
-            floor = floor_of(signs_before(constants), k)
-            for i in range(n):
-                target[i] = settled(target[i], source[i], floor)
+            marks |= lanewise(_taken, n, at(scratch, k * width), (at(x, k * lanes + first),))
         for k in range(pushes):
-            source, target = rows[int(constants[results + variables + k])], push[k, first:]
-            after = state[k, first:]
-            for i in range(n):
-                slope = source[i]
-                target[i] = 0.0 if has_collapsed(after[i]) else slope
+            row = at(scratch, (variables + parameters + k) * width)
+            lanewise(operator.add, n, row, (at(dx, k * lanes + first), 0.0))
+        for k in range(instructions):
+            line = at(constants, results + variables + pushes + 5 * k)
+            out, a, b = at(scratch, int(line[1]) * width), _row(line[2], rows), _row(line[3], rows)
+            _apply(int(line[0]), out, a, b, _row(line[4], rows), n)
+        for k in range(variables):
+            state, value = at(x, k * lanes + first), _row(constants[results + k], rows)
+            if marks >= 0:
+                lanewise(settled_ordinary, n, state, (value,))
+            else:
+                lanewise(settled, n, state, (state, value, floor_of(signs_before(constants), k)))
+        for k in range(pushes):
+            after, slope = at(x, k * lanes + first), _row(constants[results + variables + k], rows)
+            lanewise(carried, n, at(dx, k * lanes + first), (after, slope))
+
+
+@inline
+def _row(register: float, rows: tuple[Any, int, Any, int, int, int]) -> Any:
+    """Where a register is. Parameters never change, so they are read where they lie."""
+    scratch, width, p, lanes, variables, parameters = rows
+    k = int(register)
+    return (
+        at(p, (k - variables) * lanes)
+        if 0 <= k - variables < parameters
+        else at(scratch, k * width)
+    )
 
 
 def step(x: Any, p: Any, constants: Any, scratch: Any, lanes: int) -> None:

@@ -24,7 +24,7 @@ WORK = {
     "_peaks": lambda program, x, p, windows, length: x.shape[1] * windows * length,
     "_invade": lambda program, x, *rest: 3 * x.shape[1] * (rest[-2] - rest[-3]),
     "models.analysis.end_of_run._run": lambda program, x, *rest: x.shape[1] * (rest[-3] - rest[-4]),
-    "models.space.lattice._run": lambda program, state, *rest: state[0].size * len(rest[4]),
+    "run_band": lambda program, state, *rest: state[:, 0].size * len(rest[7]),
     "run_generations": lambda state, cover, margin, moves, *rest: moves.size * len(rest[4]) / 10,
     "_settle": lambda moves, *rest: moves.size * rest[-1] / 10,
     "growth_rate": lambda operator, gains, profile, most: operator.size * most / 10,

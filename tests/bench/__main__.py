@@ -19,6 +19,7 @@ PARTS = (
     "charts",
     "climate",
     "seasons",
+    "cores",
     "studies",
     "steps",
     "classroom",

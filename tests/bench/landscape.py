@@ -39,7 +39,7 @@ def main():
         ours=lambda: ours(128, 1000),
         numpy=lambda: with_numpy(128, 1000),
         large=lambda: ours(LARGE, 1000),
-        rounds=5,
+        repeats=5,
     )
     np.testing.assert_allclose(results["ours"][:60], results["numpy"][:60], rtol=1e-9)
     assert abs(results["ours"].mean() - results["numpy"].mean()) < 0.02

@@ -1,6 +1,7 @@
 """Timing side by side. Rivals take turns, so that a noisy machine slows them alike."""
 
 import os
+import sys
 import time
 from contextlib import contextmanager
 
@@ -8,6 +9,12 @@ import numpy as np
 
 #: What has missed its target so far.
 MISSED = []
+#: `--quick` repeats less, and runs shorter classes.
+QUICK = "--quick" in sys.argv
+
+
+def rounds(usual):
+    return min(usual, 3) if QUICK else usual
 
 
 @contextmanager
@@ -22,12 +29,12 @@ def one_core():
             os.sched_setaffinity(0, allowed)
 
 
-def race(rounds=7, warm=True, **rivals):
+def race(repeats=7, warm=True, **rivals):
     """Each rival's result and its median time in seconds, by default after a run to warm up."""
     with one_core():
         results = {name: run() for name, run in rivals.items() if warm}
         times = {name: [] for name in rivals}
-        for _ in range(rounds):
+        for _ in range(rounds(repeats)):
             for name, run in rivals.items():
                 start = time.perf_counter()
                 results[name] = run()

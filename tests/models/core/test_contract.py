@@ -47,6 +47,14 @@ def test_a_state_gives_the_same_bits_in_any_lane(model):
     np.testing.assert_array_equal(model.step(states), [model.step(state) for state in states])
 
 
+def test_an_escaped_lane_changes_no_bit_of_the_others(model):
+    """It takes them all from the quick loops to the guarded one."""
+    states = states_of(model) * 10.0 ** -np.arange(0, 222, 6)[:, None]
+    beside = model.step([*states, np.nan * states[0]])
+    np.testing.assert_array_equal(model.step(states), beside[:-1])
+    assert np.isnan(beside[-1]).all()
+
+
 def test_nothing_comes_from_nothing(model):
     assert not model.step(np.zeros(len(model.variables))).any()
 

@@ -62,3 +62,17 @@ def test_special_powers_are_as_in_libm():
 @given(st.floats(1e-30, 1e30), st.floats(-8, 8))
 def test_power_keeps_its_stated_error(x, y):
     assert power(x, y) == pytest.approx(x**y, rel=2 * ULP * (1 + abs(y * np.log(x))), abs=0)
+
+
+@pytest.mark.parametrize("name", ["exp", "expm1"])
+def test_the_unguarded_exponentials_give_the_same_bits(name):
+    random = np.random.default_rng(2)
+    sizes = np.concatenate([10 ** random.uniform(-324, 2.7, 99_000), np.arange(0, 512, 0.01)])
+    x = np.concatenate([sizes, -sizes])
+    quick = compiled(getattr(vector, f"moderate_{name}"))(x)
+    np.testing.assert_array_equal(quick.view(np.int64), KERNELS[name](x).view(np.int64))
+
+
+def test_what_the_unguarded_exponentials_cannot_take_is_marked():
+    x = np.concatenate([SPECIAL, [512, -512, np.nextafter(512, 0), -np.nan]])
+    np.testing.assert_array_equal(compiled(vector.extreme)(x) < 0, ~(np.abs(x) < 512))
