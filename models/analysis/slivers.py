@@ -4,28 +4,40 @@ from collections.abc import Callable
 
 import numpy as np
 
+from models.analysis.dynamics import Dynamics
+from models.analysis.newton import linearise_cycle, multipliers_of
+from models.analysis.pacing import batches
 from models.core.results import Floats, Ints
-from models.core.work import Work
+from models.core.work import Progress, Work
 
 #: A sliver is found down to a width of 2^-12 of a cell.
 _HALVINGS = 12
 STABLE, ABSENT = 0, -1
 
 
+def _symptoms(dynamics: Dynamics, x: Floats, p: Floats) -> Work[Ints]:
+    """How many multipliers grow, and whether an odd number flip, as one number."""
+    codes, lanes = np.full(x.shape[1], ABSENT), np.flatnonzero(~np.isnan(x[0]))
+    for batch in batches(len(lanes), dynamics.newton_cost(1) + 100 * len(x) ** 2):
+        at, here = (each.take(lanes[batch], axis=1) for each in (x, p))
+        multipliers = multipliers_of(linearise_cycle(dynamics.program, at, here, 1)[1])
+        growing = ~(dynamics.growth(multipliers) < 1 - 1e-9)
+        flips = (growing & (multipliers.imag == 0) & (multipliers.real < 0)).sum(axis=1)
+        codes[lanes[batch]] = growing.sum(axis=1) + (len(x) + 1) * (flips % 2)
+        yield Progress(0)
+    return codes
+
+
 def slivers(
-    reach: Callable[[Floats, Floats], Work[Floats]],
-    symptom: Callable[[Floats, Floats], Work[Ints]],
-    states: Floats,
-    p: Floats,
-    edges: Ints,
+    dynamics: Dynamics, reach: Callable[[Floats, Floats], Work[Floats]], states: Floats, edges: Ints
 ) -> Work[tuple[Ints, Floats, Floats]]:
     """Which `edges` pass through stability though neither end is stable, how far along, and where.
 
     Two ends that fail in different ways have a change between them, and halving closes in on it.
-    `states` are the nodes' equilibria, `reach` finds one from a guess, and `symptom` codes how one
-    fails.
+    `states` are the nodes' equilibria, and `reach` finds one from a guess.
     """
-    codes = (yield from symptom(states, p))[edges]
+    p = dynamics.p
+    codes = (yield from _symptoms(dynamics, states, p))[edges]
     which = np.flatnonzero(codes[0] != codes[1])
     flipped = codes[0, which] == ABSENT
     near, far = np.where(flipped, edges[::-1, which], edges[:, which])
@@ -36,7 +48,7 @@ def slivers(
             break
         here = p[:, near[k]] + (share[k] + step) * (p[:, far[k]] - p[:, near[k]])
         found = yield from reach(x[:, k], here)
-        now = yield from symptom(found, here)
+        now = yield from _symptoms(dynamics, found, here)
         done[k], onward = now == STABLE, (now == STABLE) | (now == code[k])
         x[:, k[onward]], share[k[onward]] = found[:, onward], share[k[onward]] + step
     return which[done], np.where(flipped, 1 - share, share)[done], x[:, done]

@@ -11,15 +11,15 @@ from models.analysis.dynamics import Dynamics
 from models.analysis.equilibria import STEPWISE
 from models.analysis.jacobian import jacobians
 from models.analysis.newton import linearise_cycle, multipliers_of, newton
-from models.analysis.pacing import batches
+from models.analysis.pacing import shared_out
 from models.analysis.plane import Sweep, centres, plane
 from models.analysis.search import isolated, roots
 from models.analysis.shading import filled, with_rim
-from models.analysis.slivers import ABSENT, joined, slivers
+from models.analysis.slivers import joined, slivers
 from models.analysis.totals import newton_on_level
 from models.core.map import Map
-from models.core.results import Bools, DataFrame, Floats, Ints, Result, frame, frame_of_rows
-from models.core.work import Progress, Work, long_call, part
+from models.core.results import Bools, DataFrame, Floats, Result, frame, frame_of_rows
+from models.core.work import Work, long_call, part
 
 #: "undecided" is a boundary that no multiplier explains, such as one at a kink.
 KINDS = ("fold", "transcritical", "flip", "neimark-sacker", "undecided")
@@ -209,7 +209,7 @@ class _Region:
         plain = len(on)
         if existing is not None:
             bare, reach = np.flatnonzero(~held[inside]), _Region(self.dynamics, False)._reach
-            k, along, found = yield from slivers(reach, self._symptom, existing, p, edges[:, bare])
+            k, along, found = yield from slivers(self.dynamics, reach, existing, edges[:, bare])
             a, b = (places[:, end] for end in edges[:, bare[k]])
             on, x = np.concatenate([on, bare[k], bare[k]]), np.hstack([x, found, found])
             inner, outer = np.hstack([inner, *[a + along * (b - a)] * 2]), np.hstack([outer, a, b])
@@ -223,17 +223,6 @@ class _Region:
         pieces = {kind: points[ends[kinds[ends[:, 0]] == code]] for code, kind in enumerate(KINDS)}
         return _Outline(states, pieces, points[corners][:, :, :2])
 
-    def _symptom(self, x: Floats, p: Floats) -> Work[Ints]:
-        """How many multipliers grow, and whether an odd number flip, as one number."""
-        codes, lanes = np.full(x.shape[1], ABSENT), np.flatnonzero(~np.isnan(x[0]))
-        for batch in batches(len(lanes), self.dynamics.newton_cost(1) + 100 * len(x) ** 2):
-            multipliers = self._multipliers(x[:, lanes[batch]], p[:, lanes[batch]])
-            growing = ~(self.dynamics.growth(multipliers) < 1 - 1e-9)
-            flips = (growing & (multipliers.imag == 0) & (multipliers.real < 0)).sum(axis=1)
-            codes[lanes[batch]] = growing.sum(axis=1) + (len(x) + 1) * (flips % 2)
-            yield Progress(0)
-        return codes
-
     def _multipliers(self, x: Floats, p: Floats) -> NDArray[np.complex128]:
         x, p = np.ascontiguousarray(x), np.ascontiguousarray(p)
         return multipliers_of(linearise_cycle(self.dynamics.program, x, p, 1)[1])
@@ -243,7 +232,8 @@ class _Region:
         reached = np.empty(guess.shape)
         rounds = 50 if len(self.dynamics.totals) else 20
         eigenvalues = 100 * len(guess) ** 2 * (len(guess) != 2)
-        for batch in batches(guess.shape[1], rounds * self.dynamics.newton_cost(1) + eigenvalues):
+
+        def reach(batch: slice) -> None:
             x, here = guess[:, batch].copy(), p[:, batch].copy()
             found = newton(self.dynamics.program, x, here, 1, 20)
             if len(self.dynamics.totals) and len(lost := np.flatnonzero(~found)):
@@ -254,7 +244,9 @@ class _Region:
                 multipliers = self._multipliers(x[:, found], here[:, found])
                 found[found] = self.dynamics.growth(multipliers).max(axis=1, initial=0) < 1 - 1e-9
             reached[:, batch] = np.where(found, x, math.nan)
-            yield Progress(0)
+
+        each = rounds * self.dynamics.newton_cost(1) + eigenvalues
+        yield from part(shared_out(reach, guess.shape[1], each), 0, 0)
         return reached
 
     def _bisect(

@@ -21,14 +21,14 @@ def path_of(problem: Likelihood, theta: Floats) -> Work[tuple[Floats, Floats]]:
         steps = np.repeat(gaps / parts, parts)
         states = yield from problem.marcher.march(x, p, steps)
         times = terms.times[0] + np.append(0, steps.cumsum())
-        return times, np.concatenate([x[None], states])[:, :, 0] * scale.T
+        return times, states[:, :, 0] * scale.T
     origins, arcs = np.unique(problem.row - 1), {}
     for gap in np.unique(gaps[origins]):
         rows, count = origins[gaps[origins] == gap], math.ceil(gap / longest)
         x, here = terms.counts[rows].T / scale, p.repeat(len(rows), axis=1)
         steps = np.full(count, gap / count)
         states = yield from problem.marcher.march(x, here, steps, problem.times[rows])
-        counts = np.concatenate([x[None], states, x[None] * math.nan]) * scale
+        counts = np.concatenate([states, x[None] * math.nan]) * scale
         later = np.append(np.linspace(0, gap, count + 1), math.nan)
         for k, row in enumerate(rows):
             arcs[row] = np.column_stack([terms.times[row] + later, counts[:, :, k]])
