@@ -77,14 +77,18 @@ def _model(model: Model, varied: Collection[str]) -> str:
     return "; ".join([f"{title}: {', '.join(own)}" if own else title, *parts])
 
 
+def _range(ends: Any) -> Linspace:
+    return Linspace(ends[0], ends[1], 2)
+
+
 def _sweeps(given: Sequence[tuple[str, Any]]) -> Iterator[tuple[list[int], str, Any]]:
     """The arguments that make each sweep, the parameter's name, and its values."""
     for k, (name, value) in enumerate(given):
         after, values = given[k + 1] if given[k + 1 :] else ("", None)
         if name in ("x", "y") and isinstance(value, tuple):
-            yield [k], value[0], Linspace(*value[1], 2)
+            yield [k], value[0], _range(value[1])
         elif name in ("parameter", "over") and after in ("span", "values", "members"):
-            yield [k, k + 1], value, Linspace(*values, 2) if after == "span" else values
+            yield [k, k + 1], value, _range(values) if after == "span" else values
 
 
 def _phrases(job: Job, unsaid: Collection[str], result: Any) -> Iterator[str]:
