@@ -80,7 +80,7 @@ def add_estimates(chart: Chart, found: Mapping[str, Estimate], x: str, y: str = 
         ((name, interval),) = ends.items()
         side = "x" if name == x else "y"
         at_ends: dict[str, Any] = {side: interval}
-        chart.rule("fit interval", colour, label, dash="dotted", width=2, **at_ends)
+        chart.rule("fit interval", colour, label, **at_ends)
         at_value: dict[str, Any] = {side: found[name].value}
         chart.rule("fit", colour, dash="dashed", **at_value)
     elif ends:
