@@ -18,9 +18,9 @@ lint: .venv/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# ONLY=orbits runs one part.
+# ONLY=orbits runs one part, and QUICK=1 takes under five minutes.
 bench: .venv/.bench
-	$(BIN)/python -m tests.bench $(ONLY)
+	$(BIN)/python -m tests.bench $(ONLY) $(if $(QUICK),--quick)
 
 screenshots: .venv/.test
 	$(BIN)/python -m tests.gallery.thumbnails

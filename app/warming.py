@@ -3,17 +3,26 @@
 import gc
 import importlib
 import threading
+import time
+from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 
 import models
 from app.labs import TITLES
+from app.shell.typeset import typeset
 from models.analysis.totals import conserved
+from models.core.compiling import marker
 from models.core.map import program_of, scales_of
 from models.flows import FLOWS
 from models.maps import CATALOGUE
 from models.typed.examples import EXAMPLES
+
+#: Seconds that a visitor who is already waiting has the server to themselves.
+_HEAD_START = 2.0
 
 
 def warm_opening_page() -> None:
@@ -62,29 +71,50 @@ def before_any_page() -> None:
     model = models.typed_map(EXAMPLES["epidemic"].text)
     conserved(program_of(model), model.lanes(), scales_of(model))
     model.step(model.start)
-    # A collection stops every visitor, so spare it what is here for good. No visitor's is yet.
-    gc.freeze()
+    if note := _note():
+        with suppress(OSError):
+            note.touch()
+
+
+def _note() -> Path | None:
+    return marker("models.typed.typed_map", "models.analysis.totals")
 
 
 def _before_any_slider() -> None:
-    warm_opening_page()
     for key in TITLES:
         importlib.import_module(f"app.labs.{key}.lab")
+    for name in ("integrate", "optimize", "spatial", "special"):  # `models` leaves them till used
+        importlib.import_module(f"scipy.{name}")
+    typeset("x")
 
 
-def warm_up() -> Future[None]:
-    """Start on the kernels in the background. Pages can be built once the future is done."""
-    ready = Future[None]()
+def warm_up(is_empty: Callable[[], bool]) -> Future[None]:
+    """Start on the kernels in the background. Pages can be built once the future is done.
+
+    That is at once if those of `before_any_page` need only be loaded, which takes a moment.
+    """
+    ready, note = Future[None](), _note()
+
+    def spare() -> None:
+        """A collection stops every visitor, so spare it what is here for good. No page is."""
+        if is_empty():
+            gc.freeze()
 
     def warm() -> None:
+        if note and note.exists():
+            ready.set_result(None)
+            time.sleep(_HEAD_START)
         try:
             before_any_page()
-            # A collection stops every visitor, so spare it all that is here before the first.
-            gc.freeze()
+            spare()
         finally:
-            ready.set_result(None)
+            if not ready.done():
+                ready.set_result(None)
+        warm_opening_page()
         _before_any_slider()
+        spare()
 
+    gc.freeze()
     threading.Thread(target=warm, name="boombust-warming", daemon=True).start()
     return ready
 

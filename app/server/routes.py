@@ -75,7 +75,7 @@ class _KnownName(RequestHandler):
 @functools.cache
 def _compressed(path: Path) -> "asyncio.Future[bytes]":
     return asyncio.get_running_loop().run_in_executor(
-        None, lambda: gzip.compress(path.read_bytes())
+        None, lambda: gzip.compress(path.read_bytes(), 6)
     )
 
 

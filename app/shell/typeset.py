@@ -4,12 +4,6 @@ import functools
 import re
 import threading
 
-import ziamath
-
-ziamath.config.svg2 = False
-ziamath.config.precision = 2
-
-
 _one_at_a_time = threading.Lock()  # ziamath's fonts are shared
 
 
@@ -18,6 +12,9 @@ def typeset(latex: str) -> str:
     """An <svg> of paths alone, in the colour of the text around it."""
     spelled = re.sub(r"'+", lambda primes: "^{" + r"\prime" * len(primes[0]) + "}", latex)
     with _one_at_a_time:
+        import ziamath  # slow to import, and the first page need not wait for it
+
+        ziamath.config.svg2, ziamath.config.precision = False, 2
         return str(ziamath.Latex(spelled, size=17).svg()).replace('"black"', '"currentColor"')
 
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
 from models.analysis.arrival import LONGEST, arrivals
 from models.analysis.attractors import UNDECIDED, Finder
@@ -131,7 +131,7 @@ def _survey(
     labels = merged[fates]
     fragile = float(np.mean(labels[sample] != merged[moved]))
     order = sorted(
-        np.flatnonzero(np.bincount(np.append(labels, merged[more]) + 3)[3:]),
+        np.flatnonzero(np.bincount(np.append(labels, merged[more]) + 3)[3:]).tolist(),
         key=lambda k: (traps[k].found.period or math.inf, *traps[k].points.max(axis=0)),
     )
     renumbered = np.array(
@@ -194,7 +194,9 @@ def _resilience(points: Floats, starts: Floats, labels: Ints, label: int) -> Wor
     pushes: list[float] = []
     # With more variables the grid is only a slice, and a push need not stay in it.
     for first in range(0, len(others) * (len(starts) <= 2), _LANES):
-        tree = KDTree(others[first : first + _LANES], balanced_tree=False, compact_nodes=False)
+        tree = scipy.spatial.KDTree(
+            others[first : first + _LANES], balanced_tree=False, compact_nodes=False
+        )
         pushes.append(
             float(tree.query(points, distance_upper_bound=min(pushes, default=np.inf))[0].min())
         )

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import scipy
 from numba import carray
-from scipy.linalg import qr
 
 from models.analysis.newton import newton, solve
 from models.core.compiling import inline
@@ -52,7 +52,7 @@ def conserved(step: Floats, p: Floats, scale: Floats) -> Floats:
     weights = directions[spread < 1e-12]
     if len(weights) in (0, n):  # where nothing moves at all, no total is worth naming
         return none
-    leading = np.sort(qr(weights, mode="r", pivoting=True)[1][: len(weights)])
+    leading = np.sort(scipy.linalg.qr(weights, mode="r", pivoting=True)[1][: len(weights)])
     weights = np.linalg.solve(weights[:, leading], weights)
     weights = np.where(np.abs(weights) < 1e-10, 0, weights) / unit
     weights /= weights[np.arange(len(weights)), (weights != 0).argmax(axis=1)][:, None]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from models.analysis.behaviour import Verdict
 from models.analysis.dynamics import Dynamics
@@ -28,7 +28,7 @@ class Trap:
         #: Added before taking logs, so that a density that touches 0 is measured plainly.
         self.floor = np.where(self.points.all(axis=0), 1e-300, 1e-3 * self.dynamics.scale)
         places = self.dynamics.coordinates(self.points, self.floor)
-        self._tree = KDTree(places, balanced_tree=False, compact_nodes=False)
+        self._tree = scipy.spatial.KDTree(places, balanced_tree=False, compact_nodes=False)
         self._sorted = places[np.argsort(places[:, 0])] if self.found.period else places[:0]
 
     def distances(self, x: Floats, within: float) -> Floats:

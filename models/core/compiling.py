@@ -9,6 +9,7 @@ import functools
 import hashlib
 import os
 import re
+import sys
 import tempfile
 import threading
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from typing import Any
 
 import numba
 import platformdirs
+from llvmlite import binding
 from numba.extending import register_jitable
 
 _ROOT = Path(__file__).resolve().parents[2]
@@ -45,6 +47,11 @@ def _source(module: str) -> str:
 
 
 @functools.cache
+def _imports(module: str) -> list[str]:
+    return _IMPORT.findall(_source(module))
+
+
+@functools.cache
 def _cache_folder(*modules: str) -> str | None:
     """None where nothing is writable, or where the code is not ours and may change unseen."""
     if not all(map(is_ours, modules)):
@@ -53,7 +60,7 @@ def _cache_folder(*modules: str) -> str | None:
     while waiting:
         if (module := waiting.pop()) not in seen:
             seen.add(module)
-            waiting += _IMPORT.findall(_source(module))
+            waiting += _imports(module)
     digest = hashlib.sha256("".join(map(_source, sorted(seen))).encode()).hexdigest()
     folder = cache_root() / digest[:16]
     try:
@@ -62,6 +69,14 @@ def _cache_folder(*modules: str) -> str | None:
     except OSError:
         return None
     return str(folder)
+
+
+def marker(*modules: str) -> Path | None:
+    """A place for a note that these modules' kernels have been cached for this very machine."""
+    made_for = sys.version, numba.__version__, binding.get_host_cpu_name()
+    key = repr((*made_for, binding.get_host_cpu_features().flatten())).encode()
+    folder = _cache_folder(*modules)
+    return Path(folder, hashlib.sha256(key).hexdigest()[:16]) if folder else None
 
 
 def cached(build: Callable[[bool], Any], *modules: str) -> Any:

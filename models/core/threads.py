@@ -18,7 +18,8 @@ from models.core.cores import usable_cores
 from models.core.errors import check_count
 from models.core.progress import Progress, Work, part
 
-S, T = TypeVar("S"), TypeVar("T")
+S = TypeVar("S")
+T = TypeVar("T")
 MAX_THREADS = 1024
 
 

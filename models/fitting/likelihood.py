@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import gammaln, xlogy
+import scipy
 
 from models.analysis.pacing import PIECE
 from models.core.results import Floats
@@ -46,7 +46,11 @@ class Likelihood:
             self._counts = np.ascontiguousarray(terms.counts[origins])
             self._hops = self.gaps[origins], self.times[origins]
         if self.noise == "poisson":
-            self.constant = float((self.y + gammaln(self.y + 1) - xlogy(self.y, self.y)).sum())
+            self.constant = float(
+                (
+                    self.y + scipy.special.gammaln(self.y + 1) - scipy.special.xlogy(self.y, self.y)
+                ).sum()
+            )
         else:
             self.constant = float((math.log(2 * math.pi) / 2 - np.log(self._weight)).sum())
             self.constant += float(np.log(self.y).sum()) if self.noise == "lognormal" else 0

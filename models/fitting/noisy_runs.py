@@ -10,8 +10,9 @@ import numpy as np
 
 from models.analysis.jacobian import images
 from models.analysis.pacing import PIECE
-from models.core.compiling import bare_kernel, kernel
-from models.core.limits import has_collapsed
+from models.core.compiling import bare_kernel, inline, kernel
+from models.core.lanewise import at, lanewise
+from models.core.limits import has_collapsed, unusual
 from models.core.map import Map, scales_of, signed_of
 from models.core.results import Bools, Floats, Ints
 from models.core.stepping import advance, scratch_for
@@ -52,6 +53,14 @@ class Recipe:
     scale: Floats | float = 1.0
 
 
+@inline
+def _first_hit(hit: int, value: float, floor: float, sooner: int) -> tuple[int, int]:
+    """With a negative number unless the value is positive and finite, and not subnormal."""
+    odd = unusual(value) | (bits_of(value) - bits_of(TINY))
+    # A sum, since a choice between the two would become a masked store, which is slow.
+    return hit + (sooner if (value <= floor) & (hit == NEVER) else 0), odd
+
+
 @bare_kernel
 def _watch(
     x: Floats, before: Floats, step: int, floors: Floats, signed: Bools, units: Floats,
@@ -59,12 +68,8 @@ def _watch(
 ) -> None:  # fmt: skip
     n, lanes = x.shape
     for v in range(n):
-        state, old, floor, hit, odd = x[v], before[v], floors[v], record[HIT], 0
-        for i in range(lanes):
-            value = state[i]
-            hit[i] = min(hit[i], step if value <= floor else NEVER)
-            ordinary = (value >= TINY) & (value < math.inf)
-            odd += not (ordinary | (bits_of(value) | bits_of(old[i]) == 0))
+        state, floor, hit = x[v], floors[v], at(record, HIT * lanes)
+        odd = lanewise(_first_hit, lanes, hit, (hit, at(state, 0), floor, step - NEVER)) < 0
         for i in range(lanes if odd else 0):
             value = state[i]
             if not abs(value) < math.inf or (has_collapsed(value) and not signed[v]):

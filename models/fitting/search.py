@@ -41,8 +41,8 @@ def climb(
 
     peaks = Peaks(np.empty(theta.shape), np.empty(lanes), np.empty(lanes, bool))
     for first, found in enumerate((yield from together(some, range(count)))):
-        for whole, share in zip(peaks, found, strict=True):
-            whole[..., first::count] = share
+        these = slice(first, None, count)
+        peaks.theta[:, these], peaks.cost[these], peaks.rested[these] = found
     return peaks
 
 

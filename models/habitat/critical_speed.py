@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from models.core.compiling import kernel
 from models.core.errors import InputError, check_choice, check_count, shown
@@ -133,7 +133,7 @@ def _search(
         low, high = (low / step, low) if margin(low / step) > 0 else (0.0, low)
     while margin(high) > 0:
         low, high, step = high, high * step, min(2.0, step**2)
-    return float(brentq(margin, low, high, xtol=tolerance))
+    return float(scipy.optimize.brentq(margin, low, high, xtol=tolerance))
 
 
 def _invasion(habitat: MovingHabitat, grid: Grid, host: bool, limit: TimeLimit) -> Margin:

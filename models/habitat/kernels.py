@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from models.core.results import Floats
 
@@ -37,8 +37,8 @@ SHAPES = {
     "gaussian": Shape(
         "Gaussian",
         _bell,
-        lambda u: ndtr(-u / _SD),
-        lambda u: _SD**2 * _bell(u) - u * ndtr(-u / _SD),
+        lambda u: scipy.special.ndtr(-u / _SD),
+        lambda u: _SD**2 * _bell(u) - u * scipy.special.ndtr(-u / _SD),
     ),
     "root-exponential": Shape(
         "Fat-tailed",

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import toeplitz
+import scipy
 
 from models.core.errors import InputError, check_choice, check_count, shown
 from models.core.results import Floats
@@ -73,7 +73,9 @@ def survival(spread: Kernel, length: float, c: float, method: str, m: int | None
     shares = (
         np.where(k < 1e-30, 0, k) for k in (spread.density(c + s) for s in (offsets, -offsets))
     )
-    matrix = toeplitz(*shares) * np.concatenate([[0.5], np.ones(POINTS - 2), [0.5]]) * step
+    matrix = (
+        scipy.linalg.toeplitz(*shares) * np.concatenate([[0.5], np.ones(POINTS - 2), [0.5]]) * step
+    )
     if method == "iterated-geometric":
         m = 1 if m is None else m
         power = np.linalg.matrix_power(matrix, 2**m)

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.integrate import odeint
 
 from models.core.errors import InputError, check_number, shown
 from models.core.map import Variable, as_series
@@ -73,7 +73,9 @@ class LotkaVolterra(Model):
             F, C = F0 * math.exp(min(logs[0], 600)), C0 * math.exp(min(logs[1], 600))
             return r * (1 - F / K) - a * C, q * a * F - m
 
-        logs = odeint(slopes, [0.0, 0.0], time, rtol=1e-10, atol=1e-10, mxstep=20_000)
+        logs = scipy.integrate.odeint(
+            slopes, [0.0, 0.0], time, rtol=1e-10, atol=1e-10, mxstep=20_000
+        )
         states = np.where(logs < 600, first * np.exp(np.minimum(logs, 600)), np.nan)
         return Course(
             time, np.where(first > 0, states, 0.0), ("Resources F", "Consumers C"), model=self

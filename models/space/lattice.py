@@ -146,7 +146,8 @@ class Lattice:
                     self._state.take(beside, 0, halo, "wrap")
                 task = functools.partial(sweep, rows[t : t + length], watched[first + t :])
                 finished(together(task, range(len(bands))))  # no pause while bands differ in age
-            sums[:] = rows.sum(axis=2)
+            with np.errstate(all="ignore"):  # `outcome` tells of an overflow
+                sums[:] = rows.sum(axis=2)
             self.generation += len(sums)
             self._note_losses(np.vstack([self._totals, sums]))
             yield Progress((first + len(sums)) / generations)

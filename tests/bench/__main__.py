@@ -1,9 +1,10 @@
-"""`make bench`. Name parts to run only those."""
+"""`make bench`. Name parts to run only those; `--quick` shortens them."""
 
 import importlib
 import sys
+import time
 
-from tests.bench.timing import MISSED
+from tests.bench.timing import MISSED, QUICK
 
 PARTS = (
     "orbits",
@@ -27,11 +28,21 @@ PARTS = (
     "start",
 )
 
-for name in sys.argv[1:] or PARTS:
+#: Their figures mean something only at full length.
+LONG = ("tables", "studies", "steps", "frames")
+
+named, began = [word for word in sys.argv[1:] if word != "--quick"], time.perf_counter()
+if QUICK:
+    print(
+        "The quick form: medians of 3 runs, or 7 slider moves; one class of thirty, for 8 s; "
+        f"no cold start{'' if named else '; and none of ' + ', '.join(LONG)}."
+    )
+for name in named or [part for part in PARTS if not (QUICK and part in LONG)]:
     if name not in PARTS:
         sys.exit(f"{name} is not a benchmark. Use any of: {', '.join(PARTS)}.")
     part = importlib.import_module(f"tests.bench.{name}")
     print(part.__doc__, flush=True)
     part.main()
+print(f"It took {time.perf_counter() - began:.0f} s.")
 if MISSED:
     sys.exit(f"Missed: {'; '.join(MISSED)}.")

@@ -8,13 +8,14 @@ import time
 import numpy as np
 import psutil
 
-from tests.bench.timing import report
+from tests.bench.timing import QUICK, report
 from tests.browser.harness import BIN, serving
 from tests.browser.light import Light
 
 #: Each lab's opening page: the slider moved, its range, and the main view that follows it.
 LABS = [
     ("lab=maps", "alpha", (2, 5), "series"),
+    ("lab=flows", "K", (2, 5), "series"),
     ("lab=climate", "size", (0.2, 0.9), "changing"),
     ("lab=seasons", "alpha", (5, 30), "years"),
     ("lab=patches", "migration", (0.001, 0.1), "series"),
@@ -28,7 +29,7 @@ COSTLY = [
     "model=HollingIII&tab=basins&r=7&alpha=21.6{}",
     "lab=habitat&kernel=gaussian&delta_n=0.05{}&delta_p=0.05&tab=speed",
 ]
-SECONDS, LATECOMERS = 20, 4
+SECONDS, LATECOMERS = 8 if QUICK else 20, 4
 RANDOM = random.Random(0)
 
 
@@ -157,6 +158,8 @@ async def memory(address, server):
 def main():
     with serving([BIN / "boombust"]) as address:
         asyncio.run(lecture(address, 30, 1))
+    if QUICK:
+        return
     with serving([BIN / "boombust", "--processes", "2"]) as address:
         asyncio.run(lecture(address, 100, 5))
     with serving([BIN / "boombust"]) as address:

@@ -3,17 +3,34 @@
 import functools
 import statistics
 import time
+from concurrent.futures import ThreadPoolExecutor
 
+import numba
 import numpy as np
 
 import models
 from models import Beddington, Forcing, HollingIII, Landscape, Ricker, RosenzweigMacArthur
 from models.core.cores import usable_cores
+from models.core.vector import exp
 from tests.bench.timing import report, rounds
 from tests.bits import bits_of
 
 CHAOTIC, EPSILON = Beddington(2.7, 5), np.linspace(0, 0.1, 4096)
+CEILING = "two loops that share nothing"
 PLANE = ("r", (0, 4)), ("alpha", (0, 8))
+
+
+@numba.njit(nogil=True, error_model="numpy")
+def _arithmetic(x):
+    for _ in range(20_000):
+        for i in range(len(x)):
+            x[i] = exp(-x[i])
+
+
+def sharing_nothing(threads):
+    """The most that the machine gives: its two cores may be halves of one, or busy elsewhere."""
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(_arithmetic, [np.ones(1024), np.ones(1024)]))
 
 
 def calls():
@@ -29,6 +46,7 @@ def calls():
         "regime chart, 300 x 300": (models.regime_chart, Beddington(), *PLANE, 300),
         "stability chart, 300 x 300": (models.stability_chart, Beddington(), *PLANE, 300),
         "basins, 1000 x 1000": (models.basins, HollingIII(7, 21.6), None, 1000),
+        "basins, 400 x 400": (models.basins, HollingIII(7, 21.6), None, 400),
         "a flow's orbit diagram, 2048 values": (
             models.orbit_diagram, RosenzweigMacArthur(), "K", np.linspace(0.5, 8, 2048),
         ),
@@ -43,7 +61,7 @@ def main():
     if usable_cores() < 2:
         print("  there is only one core")
         return
-    for what, call in calls().items():
+    for what, call in {CEILING: sharing_nothing, **calls()}.items():
         assert bits_of(call(threads=1)) == bits_of(call(threads=2)), what
         times = {1: [], 2: []}
         for threads in (1, 2) * rounds(7):
@@ -51,4 +69,4 @@ def main():
             call(threads=threads)
             times[threads].append(time.perf_counter() - began)
         one, two = map(statistics.median, times.values())
-        report(f"{what}, {1000 * one:.0f} ms", one / two, at_least=1.7)
+        report(f"{what}, {1000 * one:.0f} ms", one / two, at_least=None if what == CEILING else 1.7)

@@ -3,7 +3,7 @@
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from tests.bench.timing import report
+from tests.bench.timing import QUICK, report
 from tests.browser.harness import BIN, Visitor, launch, serving
 
 # Resolves with the time from the next key press until every plot has painted new data.
@@ -36,7 +36,7 @@ def figures(user, *views):
     return [user.plot(view, "plot.model.id") for view in views]
 
 
-def compare(cases, moves=25):
+def compare(cases, moves=9 if QUICK else 25):
     """Median milliseconds for the minimal page and for each case (query, slider, views)."""
     command = (BIN / "panel", "serve", "app", "tests/bench/minimal_page.py")
     with serving(command, pinned=True) as address, sync_playwright() as playwright:

@@ -9,7 +9,7 @@ import numpy as np
 
 #: What has missed its target so far.
 MISSED = []
-#: `--quick` repeats less, and runs shorter classes.
+#: Less is repeated, and `__main__` says what.
 QUICK = "--quick" in sys.argv
 
 

@@ -2,6 +2,7 @@
 
 import io
 
+import numpy as np
 from PIL import Image, ImageOps
 from playwright.sync_api import sync_playwright
 
@@ -41,11 +42,30 @@ THUMBNAILS = {
     "lesson-outrunning-the-climate": ("lab=habitat", "frame"),
     "lesson-what-a-quota-buys": ("lab=fishery", "stocks"),
 }
-PICTURES = {
-    "maps": "r=2.2&alpha=4.5&sweep=r&start_H=0.5&start_P=0.3",
-    "lesson": f"{SPIRALS}&lesson=spirals&step=3",
-}
+#: The README's animation: the attack rate is dragged from a stable focus to chaos.
+ANIMATED, SHARES = "r=2.2&alpha=2.8&sweep=alpha&start_H=0.5&start_P=0.3", (0.35, 0.63)
 FRAME = "(({left, top}, {x0, y0, width, height}) => ({x: left + x0 + 2, y: top + y0, width: width - 2, height: height - 2}))"
+
+
+def picture(user):
+    return Image.open(io.BytesIO(user.page.screenshot())).convert("RGB")
+
+
+def animate(user, path, count=22):
+    """Each frame waits for its plots, so it shows what is drawn and not how fast."""
+    track = user.open(ANIMATED).control("alpha", ".noUi-base").bounding_box()
+    mouse, y, frames = user.page.mouse, track["y"] + track["height"] / 2, []
+    user.control("alpha", ".noUi-handle").hover()
+    mouse.down()
+    for share in np.linspace(*SHARES, count):
+        mouse.move(track["x"] + share * track["width"], y)
+        frames.append(picture(user.settle()).resize((1024, 576), Image.Resampling.LANCZOS))
+    mouse.up()
+    colours = frames[count // 2].quantize(128, Image.Quantize.FASTOCTREE)
+    first, *rest = (f.quantize(palette=colours, dither=Image.Dither.NONE) for f in frames)
+    pauses = [900, *[160] * (count - 2), 1400]
+    first.save(path, save_all=True, append_images=rest, duration=pauses, loop=0)
+
 
 with serving() as address, sync_playwright() as playwright:
     user = Visitor(launch(playwright), address, height=900)
@@ -56,9 +76,6 @@ with serving() as address, sync_playwright() as playwright:
         image = ImageOps.fit(image, (480, 240)) if view == "lattice" else image.resize((480, 240))
         image.save(ROOT / "assets" / "thumbnails" / f"{name}.webp", quality=80)
     user.page.set_viewport_size({"width": 1366, "height": 768})
-    for name, query in PICTURES.items():
-        user.open(query)
-        if name == "lesson":
-            user.press("By half").page.wait_for_timeout(300)
-        image = Image.open(io.BytesIO(user.page.screenshot())).convert("RGB")
-        image.save(ROOT / "docs" / "images" / f"{name}.png", optimize=True)
+    user.open(f"{SPIRALS}&lesson=spirals&step=3").press("By half").page.wait_for_timeout(300)
+    picture(user).save(ROOT / "docs" / "images" / "lesson.png", optimize=True)
+    animate(user, ROOT / "docs" / "images" / "maps.gif")
