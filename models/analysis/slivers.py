@@ -6,9 +6,9 @@ import numpy as np
 
 from models.analysis.dynamics import Dynamics
 from models.analysis.newton import linearise_cycle, multipliers_of
-from models.analysis.pacing import batches
+from models.analysis.pacing import shared_out
 from models.core.results import Floats, Ints
-from models.core.work import Progress, Work
+from models.core.work import Work, part
 
 #: A sliver is found down to a width of 2^-12 of a cell.
 _HALVINGS = 12
@@ -18,13 +18,15 @@ STABLE, ABSENT = 0, -1
 def _symptoms(dynamics: Dynamics, x: Floats, p: Floats) -> Work[Ints]:
     """How many multipliers grow, and whether an odd number flip, as one number."""
     codes, lanes = np.full(x.shape[1], ABSENT), np.flatnonzero(~np.isnan(x[0]))
-    for batch in batches(len(lanes), dynamics.newton_cost(1) + 100 * len(x) ** 2):
+
+    def look(batch: slice) -> None:
         at, here = (each.take(lanes[batch], axis=1) for each in (x, p))
         multipliers = multipliers_of(linearise_cycle(dynamics.program, at, here, 1)[1])
         growing = ~(dynamics.growth(multipliers) < 1 - 1e-9)
         flips = (growing & (multipliers.imag == 0) & (multipliers.real < 0)).sum(axis=1)
         codes[lanes[batch]] = growing.sum(axis=1) + (len(x) + 1) * (flips % 2)
-        yield Progress(0)
+
+    yield from part(shared_out(look, len(lanes), dynamics.newton_cost(1) + 100 * len(x) ** 2), 0, 0)
     return codes
 
 

@@ -14,7 +14,7 @@ from models.continuous.field import VectorField
 from models.continuous.implicit import implicit_piece
 from models.continuous.stages import ROOMS, tableau
 from models.core.compiling import kernel
-from models.core.lanewise import aligned
+from models.core.memory import aligned
 from models.core.results import Bools, Floats, Ints
 from models.core.threads import free_threads, together
 from models.core.work import Progress, Work

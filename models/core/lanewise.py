@@ -3,24 +3,14 @@
 They are written in LLVM's terms because numba cannot pass on the hints that make them fast.
 """
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
-
-from models.core.results import Floats
-
-
-def aligned(*shape: int) -> Floats:
-    """Zeros that begin on a cache line, so that no vector straddles two."""
-    room = np.zeros((size := math.prod(shape)) + 8)
-    return room[-room.ctypes.data % 64 // 8 :][:size].reshape(shape)
 
 
 class Lane:

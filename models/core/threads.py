@@ -12,7 +12,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
 from models.core.cores import usable_cores
 from models.core.errors import check_count
@@ -64,7 +64,11 @@ def free_threads() -> int:
     return 1 + (allowance.spare if (allowance := _allowance.get()) else 0)
 
 
-def together(task: Callable[[S], T | Work[T]], items: Sequence[S]) -> Work[list[T]]:
+@overload
+def together(task: Callable[[S], Work[T]], items: Sequence[S]) -> Work[list[T]]: ...
+@overload
+def together(task: Callable[[S], Work[None] | None], items: Sequence[S]) -> Work[list[Any]]: ...
+def together(task: Callable[[S], Any], items: Sequence[S]) -> Work[list[Any]]:
     """`task` of each item, in order, on the free threads. A long task is written as `Work`."""
     count, allowance = len(items), _allowance.get()
     if allowance is None or count < 2:

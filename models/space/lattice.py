@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from models.analysis.invasion import underflowed
 from models.core.errors import InputError, check_choice, check_count, check_number, shown
-from models.core.lanewise import aligned
 from models.core.limits import escaped
 from models.core.map import Map, program_of, scales_of, signed_of, step_lanes
+from models.core.memory import aligned
 from models.core.results import Bools, Floats, Outcome
 from models.core.stepping import scratch_for
 from models.core.threads import free_threads, together
