@@ -89,7 +89,7 @@ class Summary:
         Examples
         --------
         >>> Summary.precomputed("fishery").settings["webs"]
-        '200'
+        '400'
         """
         return cls.load(_PRECOMPUTED / check_choice("name", name, ("landscape", "fishery")))
 

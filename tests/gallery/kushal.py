@@ -156,8 +156,8 @@ def _(see):  # ours
 @about("Fig. 3.3")
 def _(see):  # ours; tests of the study compare them with the published ones
     measures = "target_extinct", "bycatch_extinct", "secondary_extinction"
-    assert [cell(see, "Random bycatch", m) for m in measures] == [8.8, 5.5, 2.8]
-    assert [cell(see, "Vulnerable bycatch", m) for m in measures] == [2.8, 43.8, 1.5]
+    assert [cell(see, "Random bycatch", m) for m in measures] == [9.4, 6.0, 3.0]
+    assert [cell(see, "Vulnerable bycatch", m) for m in measures] == [3.9, 44.3, 1.8]
 
 
 @about("Fig. 3.4")
@@ -165,7 +165,7 @@ def _(see):
     best = cell(see, "", "relative_profit", 3)  # the target escapement 0.45
     assert 1 <= best <= 1.2 and see().y("frontier").max() == approx(best, abs=0.005)
     ratios = [cell(see, panel, "bycatch_per_catch") for panel in see().entry.panels]
-    assert ratios == [0.16, 0.00076]  # ours
+    assert ratios == [0.17, 0.0017]  # ours
     assert cell(see, "", "bycatch_per_catch", 4) <= ratios[0]
 
 

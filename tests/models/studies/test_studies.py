@@ -118,7 +118,7 @@ def test_the_shipped_landscapes_have_the_known_densities(eta, migration, expecte
     [
         ("random", 0, (10.6, 5.9, 2.9)),
         ("random", NO_FISHING[0], (6.8, 3.3, 2.2)),
-        ("vulnerable", 0, (np.nan, 44.5, 1.5)),  # the published 5.5 is not reproduced: see the docs
+        ("vulnerable", 0, (5.5, 44.5, 1.5)),
         ("vulnerable", NO_FISHING[0], (3.0, 32.3, 0.9)),
     ],
 )
@@ -126,9 +126,5 @@ def test_the_shipped_webs_agree_with_the_published_extinctions(bycatch, esc_targ
     """Within three standard errors of the difference; the published ensemble has 400 webs."""
     table = Summary.precomputed("fishery").table(bycatch=bycatch, esc_target=esc_target)
     error = (table["high"] - table["low"])[:3] / 3.92 * np.sqrt(1 + table["size"][0] / 400)
-    assert table["size"][0] >= 100
-    gaps, compared = (
-        np.abs(table["value"][:3] - np.divide(percentages, 100)),
-        np.isfinite(percentages),
-    )
-    assert np.all(gaps[compared] < 3 * error[compared])
+    assert table["size"][0] >= 390
+    assert np.all(np.abs(table["value"][:3] - np.divide(percentages, 100)) < 3 * error)
