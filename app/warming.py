@@ -22,7 +22,7 @@ from models.maps import CATALOGUE
 from models.typed.examples import EXAMPLES
 
 #: Seconds that a visitor who is already waiting has the server to themselves.
-_HEAD_START = 2.0
+_HEAD_START = 5.0
 
 
 def warm_opening_page() -> None:

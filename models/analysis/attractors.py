@@ -6,7 +6,7 @@ a trap, a neighbourhood in relative terms, and an orbit that enters a trap need 
 Traps do not depend on a window or a grid, so attractors may share cells or lie outside the picture.
 """
 
-import functools
+import copy
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from models.analysis.verdict import verdict
 from models.core.limits import COLLAPSED, escaped
 from models.core.map import Map
 from models.core.results import Floats, Ints
-from models.core.threads import together
+from models.core.threads import free_threads, together
 from models.core.work import Progress, Work, part, steps
 
 #: Labels of starts that reach no attractor.
@@ -63,17 +63,28 @@ class Finder:
 
     def fates(self, starts: Floats) -> Work[Ints]:
         """For each of `starts` (variables, lanes), its index in `traps` or a negative label."""
-        runs = [_Runs(starts[:, k : k + _LANES]) for k in range(0, starts.shape[1], _LANES)]
-        # Most end in the known traps. Only the search for new ones must take its turn.
-        known = functools.partial(self._follow, until=_SEARCH_AT[0] - 240)
-        yield from part(together(known, runs), 0, 0.8)
-        for k, each in enumerate(runs):
-            done = 0.8 + 0.2 * k / len(runs)
-            yield from part(self._follow(each, LIMIT + 2880), done, done)
-        return np.concatenate([each.labels for each in runs])
+        waiting = [starts[:, k : k + _LANES] for k in range(0, starts.shape[1], _LANES)]
+        found: list[Ints] = []
 
-    def _follow(self, runs: _Runs, until: int) -> Work[None]:
-        while len(runs.lanes) and runs.time < until:
+        def attempt(batch: Floats) -> Work[tuple[Ints, list[Trap]]]:
+            twin = copy.copy(self)
+            twin.traps = self.traps.copy()
+            return (yield from twin._follow(_Runs(batch))), twin.traps
+
+        while (first := len(found)) < len(waiting):
+            # Batches run side by side on the guess that none finds a new attractor. Those after
+            # one that does are run again, so that each knows what it would on one thread.
+            ahead = waiting[first : first + (1 if free_threads() == 1 else 8 * free_threads())]
+            shares = first / len(waiting), (first + len(ahead)) / len(waiting)
+            for labels, traps in (yield from part(together(attempt, ahead), *shares)):
+                found.append(labels)
+                if len(traps) > len(self.traps):
+                    self.traps = traps
+                    break
+        return np.concatenate(found)
+
+    def _follow(self, runs: _Runs) -> Work[Ints]:
+        while len(runs.lanes) and runs.time <= LIMIT + 1920:
             x, lanes, starts = runs.x, runs.lanes, runs.starts
             stride = 120 if runs.time < 480 else 240 if runs.time < 1920 else 960
             p = yield from part(self._run(x, stride), 0, 0)
@@ -98,6 +109,7 @@ class Finder:
             # A passing orbit can brush an aperiodic attractor, so three hits in a row are needed.
             hits = [1 if trap.found.period else 3 for trap in self.traps]
             runs.note(now, np.array([*hits, 1, 1, LIMIT]))
+        return runs.labels
 
     def _run(self, x: Floats, length: int) -> Work[Floats]:
         p = np.repeat(self._p, x.shape[1], axis=1)

@@ -22,7 +22,6 @@ from models.analysis.trajectory import by_name
 from models.core.compiling import kernel
 from models.core.errors import InputError, check_count
 from models.core.map import Map, check_map, program_of, scales_of
-from models.core.memory import spacious
 from models.core.results import DataFrame, Floats, Outcome, Result, frame
 from models.core.stepping import BATCH
 from models.core.threads import together
@@ -117,7 +116,7 @@ def orbit_diagram(
             f"limits are {MAX_KEPT:,} numbers kept and {MAX_WORK:,} steps in all. Ask for less."
         )
     program, starts = program_of(model), np.repeat(state[:, None], count, axis=1)
-    kept, largest = spacious(keep, len(state), count), np.empty(count)
+    kept, largest = np.empty((keep, len(state), count)), np.empty(count)
     scale, cost = scales_of(model), cost_of(model)
     align, codes = min(transient, ALIGN) if exponents else 0, np.empty(count, dtype=np.int64)
     recording = (align + keep) * cost * (TANGENT if exponents else 1)

@@ -30,6 +30,7 @@ class Trap:
         places = self.dynamics.coordinates(self.points, self.floor)
         self._tree = scipy.spatial.KDTree(places, balanced_tree=False, compact_nodes=False)
         self._sorted = places[np.argsort(places[:, 0])] if self.found.period else places[:0]
+        self._boxes: tuple[float, list[Floats]] = -1.0, []
 
     def distances(self, x: Floats, within: float) -> Floats:
         places = np.clip(
@@ -42,14 +43,17 @@ class Trap:
         maybe = np.ones(x.shape[1], dtype=bool)
         if self.found.period is not None:
             # A cycle has few points, so boxes round them rule out nearly every lane.
-            shift = np.where(self.dynamics.signed, 0, self.floor)
-            ends = (self.dynamics.states(self._sorted + s * self.radius) for s in (-1, 1))
-            maybe = _in_boxes(np.ascontiguousarray(x), *(end - shift for end in ends))
+            if self._boxes[0] != self.radius:
+                shift = np.where(self.dynamics.signed, 0, self.floor)
+                ends = (self.dynamics.states(self._sorted + s * self.radius) for s in (-1, 1))
+                self._boxes = self.radius, [end - shift for end in ends]
+            maybe = _in_boxes(np.ascontiguousarray(x), *self._boxes[1])
         if self.empty.any():
             maybe &= ~x[self.empty].any(axis=0) & collapsed(x[collapsed(self.points[0])]).all(
                 axis=0
             )
-        maybe[maybe] = self.distances(x[:, maybe], self.radius) < np.inf
+        if len(near := np.flatnonzero(maybe)):
+            maybe[near] = self.distances(x.take(near, axis=1), self.radius) < np.inf
         return maybe
 
     def around(self, radius: float, count: int) -> Floats:

@@ -22,7 +22,7 @@ from models import (
     typed_flow,
     typed_map,
 )
-from models.analysis import pacing
+from models.analysis import attractors, pacing
 from models.core import threads
 from models.core.threads import free_threads, together
 from models.core.work import Progress, finished, long_call, steps
@@ -133,6 +133,19 @@ def test_the_workers_of_a_study_and_of_the_page_keep_to_one_thread(monkeypatch):
     assert ready.wait(30) and seen == [1, 1]
     look()
     assert seen[-1] == 4
+
+
+def test_attractors_that_are_found_late_are_the_same_on_any_threads(monkeypatch):
+    monkeypatch.setattr(attractors, "_LANES", 8)
+    starts = np.linspace([0.01], [2.99], 90).T  # each third is a basin
+    model = typed_map("x' = x - 0.1 sin(2 pi (x - 0.5))")
+
+    @long_call
+    def fates():
+        return attractors.Finder(model).fates(starts)
+
+    for count in (1, 3):
+        assert fates(threads=count).tolist() == [0] * 30 + [1] * 30 + [2] * 30
 
 
 def test_the_error_is_the_one_that_a_single_thread_meets():
