@@ -8,11 +8,13 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import models
 from app.labs import TITLES
+from app.live.workers import OPEN
 from app.shell.typeset import typeset
 from models.analysis.totals import conserved
 from models.core.compiling import marker
@@ -22,7 +24,7 @@ from models.maps import CATALOGUE
 from models.typed.examples import EXAMPLES
 
 #: Seconds that a visitor who is already waiting has the server to themselves.
-_HEAD_START = 5.0
+_HEAD_START = 2.0
 
 
 def warm_opening_page() -> None:
@@ -88,27 +90,41 @@ def _before_any_slider() -> None:
     typeset("x")
 
 
-def warm_up(is_empty: Callable[[], bool]) -> Future[None]:
+def _after_the_first_page(sessions: Callable[[], list[Any]]) -> None:
+    """Kernels are best loaded while a waiting visitor's browser lays out the page, not before."""
+    deadline = time.monotonic() + _HEAD_START
+    while time.monotonic() < deadline and not any(s.connection_count for s in sessions()):
+        time.sleep(0.02)
+    time.sleep(0.2)  # the page is being sent
+    OPEN.set()
+    warm_opening_page()
+    time.sleep(_HEAD_START if sessions() else 0)
+
+
+def warm_up(sessions: Callable[[], list[Any]]) -> Future[None]:
     """Start on the kernels in the background. Pages can be built once the future is done.
 
     That is at once if those of `before_any_page` need only be loaded, which takes a moment.
     """
     ready, note = Future[None](), _note()
+    if compiled := bool(note and note.exists()):
+        OPEN.clear()
+        ready.set_result(None)
 
     def spare() -> None:
         """A collection stops every visitor, so spare it what is here for good. No page is."""
-        if is_empty():
+        if not sessions():
             gc.freeze()
 
     def warm() -> None:
-        if note and note.exists():
-            ready.set_result(None)
-            time.sleep(_HEAD_START)
         try:
+            if compiled:
+                _after_the_first_page(sessions)
             before_any_page()
             spare()
         finally:
-            if not ready.done():
+            OPEN.set()
+            if not compiled:
                 ready.set_result(None)
         warm_opening_page()
         _before_any_slider()

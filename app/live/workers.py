@@ -12,6 +12,9 @@ HALF_LIFE = 5.0
 #: Seconds of recent work, past which a visitor gets one thread at a time.
 ALLOWANCE = 1.5
 _CORES = usable_cores()
+#: No work starts before this is set. Only a server that has just started clears it.
+OPEN = threading.Event()
+OPEN.set()
 
 
 class Budget:
@@ -55,6 +58,7 @@ class Workers:
         return min(allowed, key=lambda entry: round(entry[0].spent(), 1), default=None)
 
     def _serve(self) -> None:
+        OPEN.wait()
         while True:
             self._run_one()
 

@@ -38,6 +38,6 @@ def start(context: Any) -> None:
     sys.setswitchinterval(0.0005)
     # A collection stops every visitor, so make them rare.
     gc.set_threshold(20_000, 20, 100)
-    context.application_context.application.add(Admission(warm_up(lambda: not context.sessions)))
+    context.application_context.application.add(Admission(warm_up(lambda: list(context.sessions))))
     if pn.config.autoreload:
         reloading.restart_on_change()
