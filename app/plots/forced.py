@@ -31,9 +31,9 @@ def _clock(model: Map) -> str:
     return "Time" if model.continuous else "Generation"
 
 
-def add_delay(chart: Chart, crossed: float | None, seen: float | None) -> None:
+def add_delay(chart: Chart, crossed: float | None, seen: float | None, shaded: bool = True) -> None:
     """Mark the threshold and the onset, and shade the delay between them."""
-    if crossed is not None and seen is not None and crossed < seen:
+    if shaded and crossed is not None and seen is not None and crossed < seen:
         chart.bands("delay", [crossed, seen], [True], palette.AMBER, "Delay", 0.2)
     if crossed is not None:
         chart.rule("threshold", palette.GREEN, "True threshold", width=2, x=crossed)
@@ -62,7 +62,8 @@ def draw_against_parameter(chart: Chart, run: ForcedRun, delay: Delay) -> None:
     with chart.drawing(name_of(run.model, run.parameter), measure_of(run.model)):
         for k, variable in enumerate(run.model.variables):
             chart.dots(f"dots {k}", x, states[some, k], palette.SPECIES[k], variable.title, size=2)
-        add_delay(chart, delay.threshold.value if delay.threshold else None, delay.seen_at)
+        point = delay.threshold.value if delay.threshold else None
+        add_delay(chart, point, delay.seen_at, delay.crossed is not None)
         chart.fit(extent(run.values), extent(states, zero=True))
 
 
@@ -82,7 +83,7 @@ def draw_moving_cobweb(chart: Chart, web: MovingCobweb) -> None:
 
 @charts_of.register
 def _(found: ClimateExperiment) -> list[Chart]:
-    draw_forced(changing := Chart(), found.changing, found.steady, found.delay)
+    draw_forced(changing := Chart(), found.changing, found.steady, found.shown_delay)
     draw_forced(steady := Chart(), found.steady, found.changing)
     changing.x.name += ", in the changing environment"
     steady.x.name += ", in the constant environment"

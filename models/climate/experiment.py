@@ -83,6 +83,19 @@ class ClimateExperiment(Result):
     #: True in a partial result, whose threshold is still being sought.
     searching: bool = False
 
+    @property
+    def beyond(self) -> bool:
+        """Whether the whole trend lies past the threshold."""
+        point, rising = self.delay.threshold, self.forcing.size * self.forcing.reach >= 0
+        if point is None or self.delay.crossed is not None:
+            return False
+        return bool(self.delay.trend[0] > point.value) == rising
+
+    @property
+    def shown_delay(self) -> Delay:
+        """`delay` for a picture. Swings that were there all along have no onset to mark."""
+        return replace(self.delay, seen=None) if self.beyond else self.delay
+
     def to_frame(self) -> DataFrame:
         """A row for each generation. A run's columns are NaN after it has failed."""
         time = np.arange(len(self.changing.values))

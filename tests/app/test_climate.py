@@ -73,6 +73,14 @@ def test_the_delay_runs_from_the_flip_to_the_first_swing():
     assert visit.set(size=-0.4).view("tipping").headline == "No threshold"
 
 
+def test_a_run_that_is_past_the_threshold_throughout_has_no_onset_and_no_delay():
+    visit = Driven("lab=climate&model=Logistic&r=3&drive=r&shape=constant&size=0.3")
+    assert visit.view("tipping").headline == "Past the threshold throughout"
+    for key in ("changing", "against"):
+        assert not {"onset", "delay"} & visit.view(key).chart.layers.keys()
+    assert visit.set(r=2.5).view("tipping").headline == "Not crossed"
+
+
 def test_noise_alone_takes_no_notice_of_the_size():
     """The exported Python leaves the size out."""
     found = climate_experiment(Logistic(r=2.9), "r", Forcing("noise", -0.5, noise=0.01))

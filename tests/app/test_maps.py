@@ -193,3 +193,9 @@ def test_counts_lie_over_the_run_with_their_scales():
     assert np.array(points(visit, "phase", "counts"))[:, 3] == approx([0.774, 0.704])
     visit.upload("broken.csv", b"a,b\n1,2,3\n4,5\n").set(r=1)
     assert "broken.csv: Line 2" in visit.lab.problems["table"] and visit.lab.counts
+
+
+def test_the_delay_plot_opens_on_chaos_and_explains_a_lone_dot():
+    visit = Driven("tab=delay")
+    assert len(np.unique(points(visit, "delay", "pairs")[0].round(3))) > 100
+    assert not visit.view("delay").note and "one dot" in visit.set(r=2, alpha=3).view("delay").note

@@ -47,6 +47,8 @@ def _verdict(found: ClimateExperiment) -> tuple[str, str]:
         return "Finding the threshold", ""
     if point is None:
         return "No threshold", f"No stable equilibrium gives way as {symbol} moves this way."
+    if crossed is None and found.beyond:
+        return "Past the threshold throughout", f"{lost}, so there is no onset to wait for."
     if crossed is None:
         return "Not crossed", f"{lost}, which the trend does not cross."
     if seen is None and run.jolted is not None:
@@ -78,7 +80,7 @@ class Changing(ExperimentView):
     key, title, part = "changing", "Changing environment", "changing"
 
     def draw(self, found: ClimateExperiment) -> None:
-        draw_forced(self.chart, found.changing, found.steady, found.delay)
+        draw_forced(self.chart, found.changing, found.steady, found.shown_delay)
 
 
 class Steady(ExperimentView):
@@ -95,7 +97,7 @@ class AgainstParameter(ExperimentView):
     key, title, part = "against", "The changing run, against its environment", "changing"
 
     def draw(self, found: ClimateExperiment) -> None:
-        draw_against_parameter(self.chart, found.changing, found.delay)
+        draw_against_parameter(self.chart, found.changing, found.shown_delay)
 
 
 class Delays(ExperimentView):

@@ -3,6 +3,8 @@
 from collections.abc import Hashable
 from typing import Any, ClassVar
 
+import numpy as np
+
 from app.live.jobs import Job
 from app.plots import palette
 from app.plots.blocks import draw_blocks, draw_compared
@@ -89,6 +91,8 @@ class DelayPlot(RunView):
             self.chart, series, state["lag"], variable, palette.SPECIES[k], state["log"]
         )
         self.note = "" if len(series) else "There is no long run to show: see the verdict."
+        if len(series) and np.ptp(series) <= 1e-6 * np.abs(series).max():
+            self.note = "An equilibrium is one dot. Cycles make several, and chaos a curve."
 
 
 class VerdictBanner(View[MapLab]):

@@ -53,12 +53,14 @@ class MapsSettings(FittingLab):
     wanted = "Your counts are drawn over the model's run, each species with a scale that you set."
     #: A link's keys for a model with several attractors, and the words of the button to it.
     several_fates = {"model": "HollingIII", "alpha": "21.6", "tab": "basins"}
+    winding = {"r": "2.7", "alpha": "5", "tab": "delay"}
     to_several_fates = "Show a model with four fates"
 
     def __init__(self, query: Mapping[str, str]) -> None:
-        # The usual model has one attractor, and so a basin of one colour.
-        bare = query.get("tab") == "basins" and not query.keys() - {"lab", "tab"}
-        super().__init__(self.several_fates if bare else query)
+        # The usual model has one attractor, a point: a basin of one colour, and a lone dot.
+        livelier, tab = {"basins": self.several_fates, "delay": self.winding}, query.get("tab", "")
+        bare = tab in self.tabs and not query.keys() - {"lab", "tab"}
+        super().__init__(livelier.get(tab, query) if bare else query)
 
     def show_four_fates(self) -> None:
         self.restore(self.several_fates)
