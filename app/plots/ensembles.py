@@ -25,7 +25,7 @@ MAPS = {
     "bycatch_extinct": ("Bycatch extinct, %", 100, ".1f"),
     "secondary_extinction": ("Other species extinct, %", 100, ".1f"),
     "relative_profit": ("Profit ÷ open access", 1, ".2f"),
-    "bycatch_per_catch": ("Bycatch per unit catch", 1, ".2g"),
+    "bycatch_per_catch": ("Bycatch per 100 of target", 100, ".2g"),
 }
 Columns = dict[str, Any]
 

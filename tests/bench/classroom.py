@@ -50,7 +50,7 @@ async def moving(visitor, lab, moves, pause):
     for k in range(moves):
         await asyncio.sleep(first + k * pause - time.perf_counter())
         since.append(time.perf_counter())
-        visitor.set(key, repr(RANDOM.uniform(*span)))
+        visitor.set(key, repr(round(RANDOM.uniform(*span), 7)))
         main.append(await visitor.drawn(view))
         left = first + (k + 1) * pause - time.perf_counter() if k < moves - 1 else 60
         try:

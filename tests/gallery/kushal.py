@@ -165,7 +165,7 @@ def _(see):
     best = cell(see, "", "relative_profit", 3)  # the target escapement 0.45
     assert 1 <= best <= 1.2 and see().y("frontier").max() == approx(best, abs=0.005)
     ratios = [cell(see, panel, "bycatch_per_catch") for panel in see().entry.panels]
-    assert ratios == [0.17, 0.0017]  # ours
+    assert ratios == [17, 0.17]  # ours, in per cent
     assert cell(see, "", "bycatch_per_catch", 4) <= ratios[0]
 
 
