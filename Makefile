@@ -7,8 +7,9 @@ BIN := .venv/bin
 run: .venv/.run
 	$(BIN)/boombust --port $(PORT) --show
 
+# Three workers keep two cores busy, since browser tests spend much of their time waiting.
 test: .venv/.test
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 3 --dist loadfile
 
 test-installs: .venv/.test
 	$(BIN)/pytest -n 2 -m installs
