@@ -26,6 +26,7 @@ def with_ranges(
             closer -= len(r"\right") * text.endswith(r"\right", 0, closer)
             text = text[: opener + 1] + inside + text[closer:]
         else:
-            line = f"{name}(0) in [{inside}]"
+            index = "[0]" if name.endswith("_") else "(0)"  # N_(0) would be a subscript of N
+            line = f"{name}{index} in [{inside}]"
             text += f"{line}\n" if text.endswith("\n") else f"\n{line}"
     return text

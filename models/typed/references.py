@@ -56,7 +56,8 @@ class Scope:
             after = tokens[at : at + 5]
             if token.shift is None and (size := self._index(token, after)):
                 shift = int("".join(each.text for each in after[2 : size - 1]) or 0)
-                found += self._indexed(token, token.text.rstrip("_"), shift)
+                body = token.text if token.text in self._timed else token.text.rstrip("_")
+                found += self._indexed(token, body, shift)
                 at += size
             elif after[0].is_sign("'") and token.shift is None:
                 found += self._indexed(token, token.text, 1)

@@ -30,7 +30,8 @@ class Line(NamedTuple):
 
 
 def left_sides(equations: list[list[Token]], notices: list[str]) -> list[Line]:
-    lines = [_line(tokens) for tokens in equations]
+    primed = {tokens[0].text for tokens in equations if tokens[1].is_sign("'")}
+    lines = [_line(tokens, primed) for tokens in equations]
     times = {line.time for line in lines if line.time and line.shift} or _times_on_right(lines)
     lines = _with_worded_rules([_settled(line, lines, times or {"t"}) for line in lines], notices)
     stems = {line.stem for line in lines if line.role in ("rule", "indexed")}
@@ -55,7 +56,7 @@ def is_a_variable(name: Token) -> Exception:
     return name.error(f"{name.text} is a variable. For its start write {name.text}(0) = ...")
 
 
-def _line(tokens: list[Token]) -> Line:
+def _line(tokens: list[Token], primed: set[str]) -> Line:
     name = tokens[0]
     split = next((k for k, token in enumerate(tokens) if token.is_sign(*ASSIGNS)), 0)
     left, rest = "".join(token.text for token in tokens[1:split]), tokens[split:]
@@ -65,7 +66,8 @@ def _line(tokens: list[Token]) -> Line:
         raise name.error(f"Each line needs a name and an =, {EXAMPLE}.")
 
     def line(role: str, stem: str, time: str = "", shift: int = 0, style: str = "") -> Line:
-        stem = stem.rstrip("_") if role == "start" or time else stem
+        # In N_[0] the mark leads to the index, unless a variable is itself called N_.
+        stem = stem.rstrip("_") if (role == "start" or time) and stem not in primed else stem
         if stem in FUNCTIONS:
             raise name.error(f"{stem} is a function. Choose another name, such as {stem}_1.")
         return Line(role, name._replace(text=stem, shift=None), stem, rest, time, shift, style)
