@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -66,12 +67,18 @@ class Bound:
     def why(self) -> str:
         return self.lab.problems.get(self.key, "")
 
-    def follow(self) -> None:
-        state, why, self._following = self.lab.state, self.why(), True
+    @contextmanager
+    def _quietly(self) -> Iterator[None]:
+        self._following = True
         try:
-            self.show(state.fields[self.key], state[self.key], bool(why))
+            yield
         finally:
             self._following = False
+
+    def follow(self) -> None:
+        state, why = self.lab.state, self.why()
+        with self._quietly():
+            self.show(state.fields[self.key], state[self.key], bool(why))
         if why or self._problem:
             self._problem = self._problem or text("refusal")
             say(self._problem, markup.problem(why))
@@ -83,11 +90,21 @@ class Slider(Bound):
 
     def build(self) -> Sequence[Any]:
         self._dragged: Any = None
-        self._box = self.widget(pn.widgets.TextInput, lambda words: self.set(from_box(words)))
+        self._box = self.widget(pn.widgets.TextInput, self._typed)
         self._slider = self.widget(
             pn.widgets.FloatSlider, self._moved, show_value=False, tooltips=False
         )
         return self._box, self._slider
+
+    def _typed(self, words: str) -> None:
+        self.set(from_box(words))
+        # Panel drops a value on its way in when the box is written, so that cannot wait for `show`.
+        if isinstance(field := self.lab.state.fields.get(self.key), Quantity) and not self.why():
+            with self._quietly():
+                self._write(field, self.lab.state[self.key])
+
+    def _write(self, field: Quantity, value: float) -> None:
+        put(self._box, value=in_box(value, field.text(value)))
 
     def _moved(self, stop: float) -> None:
         if not isinstance(field := self.lab.state.fields.get(self.key), Quantity):
@@ -105,7 +122,7 @@ class Slider(Bound):
         symbol = {"--symbol": json.dumps(field.symbol, ensure_ascii=False)}
         put(self._box, label=field.label, styles=symbol, description=field.doc or None)
         if not refused:  # a refused value stays, to be corrected
-            put(self._box, value=in_box(value, field.text(value)))
+            self._write(field, value)
         put(self.layout, styles={"--needed": width_of(self._box.value)})
         if self._dragged == (field.slider, value):
             return  # to touch the slider now would pull it back under the finger

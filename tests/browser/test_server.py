@@ -125,6 +125,21 @@ def test_a_full_server_is_polite_and_a_silent_visitor_gives_up_the_place(strict)
     apart(crowd())
 
 
+def test_a_value_typed_while_the_last_is_being_shortened_is_not_lost(address):
+    async def typing():
+        visitor = await Light(address).open("lab=maps")
+        await visitor.finished()
+        for k in range(12):
+            visitor.set("alpha", repr(2 + (k + 1) / 77))
+            await asyncio.sleep(0.055 + 0.004 * k)  # around when the page answers
+            visitor.set("alpha", repr(3 + (k + 1) / 79))
+            await asyncio.wait_for(visitor.drawn("series"), 20)
+        visitor.close()
+        return visitor.link["alpha"]
+
+    assert float(apart(typing())) == 3 + 12 / 79
+
+
 def test_memory_closes_the_door_but_never_to_the_first_few(monkeypatch):
     class Open:
         connection_count = 1
