@@ -90,14 +90,13 @@ def _before_any_slider() -> None:
     typeset("x")
 
 
-def _after_the_first_page(sessions: Callable[[], list[Any]]) -> None:
-    """Kernels are best loaded while a waiting visitor's browser lays out the page, not before."""
+def _around_the_first_page(sessions: Callable[[], list[Any]]) -> None:
+    """Load kernels while a waiting visitor's browser fetches its scripts, and so after its page."""
     deadline = time.monotonic() + _HEAD_START
-    while time.monotonic() < deadline and not any(s.connection_count for s in sessions()):
+    while time.monotonic() < deadline and not sessions():
         time.sleep(0.02)
-    time.sleep(0.2)  # the page is being sent
-    OPEN.set()
     warm_opening_page()
+    OPEN.set()
     time.sleep(_HEAD_START if sessions() else 0)
 
 
@@ -119,7 +118,7 @@ def warm_up(sessions: Callable[[], list[Any]]) -> Future[None]:
     def warm() -> None:
         try:
             if compiled:
-                _after_the_first_page(sessions)
+                _around_the_first_page(sessions)
             before_any_page()
             spare()
         finally:

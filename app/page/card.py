@@ -113,7 +113,9 @@ class CardPanel:
 
     @property
     def grows(self) -> bool:
-        return any(plot.grows for plot in self.plots)
+        """Whether the next `show` is likely to make new Bokeh models."""
+        waits = self._card.slow and "working" not in self._extras
+        return waits or any(plot.grows for plot in self.plots)
 
     def show(self, magnified: float, hushed: bool = False, alone: bool = False) -> None:
         """A `hushed` card keeps back its table and its note, which would answer a lesson's step.

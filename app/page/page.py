@@ -202,7 +202,8 @@ def qr_code(address: str) -> str:
 
 def serve() -> None:
     """Build the page for the visitor whose request is being handled."""
-    pn.extension(respect_explicit_sizing=True)  # it names no extension, so the browser loads none
+    # It names no extension, so the browser loads none. Each root would report on the browser anew.
+    pn.extension(respect_explicit_sizing=True, browser_info=False)
     document = pn.state.curdoc
     assert document is not None
     try:

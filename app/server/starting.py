@@ -7,6 +7,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.server.tornado import BokehTornado
+from bokeh.settings import settings
 from threadpoolctl import threadpool_limits
 from tornado.web import GZipContentEncoding
 
@@ -36,6 +37,8 @@ def start(context: Any) -> None:
     threadpool_limits(1)
     # A worker that runs Python holds the event loop up for this long at a time.
     sys.setswitchinterval(0.0005)
+    # Checking walks each new page twice, and would only log what is wrong with our own layouts.
+    settings.perform_document_validation = False
     # A collection stops every visitor, so make them rare.
     gc.set_threshold(20_000, 20, 100)
     context.application_context.application.add(Admission(warm_up(lambda: list(context.sessions))))

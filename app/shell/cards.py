@@ -53,8 +53,9 @@ class Card:
 
     @property
     def slow(self) -> bool:
-        """Whether its progress should be shown."""
-        return self.working and time.monotonic() - self._asked_at > PATIENCE * (2 - self.stale)
+        """Whether its progress should be shown. In a crowd all wait, and bars would add to that."""
+        allowed = PATIENCE * (2 - self.stale) + 2 * crowding()
+        return self.working and time.monotonic() - self._asked_at > allowed
 
     def update(self) -> None:
         """Catch up with the lab's state."""

@@ -130,8 +130,8 @@ class BokehPlot:
 
     @property
     def grows(self) -> bool:
-        """Whether the next update makes new Bokeh models, or puts them in another order."""
-        return [self._renderers.get(key) for key in self._wanted()] != self._shown
+        """Whether the next update makes new Bokeh models."""
+        return not self._wanted().keys() <= self._renderers.keys()
 
     def _wanted(self) -> dict[tuple[Any, ...], Layer]:
         layers = self.chart.layers.items()
