@@ -89,6 +89,17 @@ class Chart:
             fitted = self._fitted[k] = needed if exact[k] else steady(self._fitted[k], needed)
             low, high = self.zoom[2 * k : 2 * k + 2] if self.zoom else fitted
             axis.span = float(low), float(high)
+        seen = {v.label for k, v in self.layers.items() if k == "mark" or self._shows(v)}
+        unseen = {layer.label for layer in self.layers.values()} - seen
+        self.legend = [entry for entry in self.legend if entry["label"] not in unseen]
+
+    def _shows(self, layer: Layer) -> bool:
+        """False for rules that all lie beyond the frame, which the legend then leaves out."""
+        if layer.kind != "rule":
+            return True
+        ((name, at),) = layer.data.items()
+        low, high = sorted((self.x if name == "x" else self.y).span)
+        return bool(np.any((low <= at) & (at <= high)))
 
     @property
     def window(self) -> Window:

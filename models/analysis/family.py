@@ -1,6 +1,7 @@
 """One analysis of several related models, side by side."""
 
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any, Self, TypeVar
 
 from numpy.typing import ArrayLike
@@ -41,7 +42,14 @@ class Comparison(dict[str, R]):
 def labelled(symbol: str, values: Sequence[float]) -> dict[str, float]:
     """Each value by its label, with enough digits to tell them all apart."""
     digits = next(d for d in range(5, 18) if len({f"{v:.{d}g}" for v in values}) >= len({*values}))
-    return {f"{symbol} = {value + 0:.{digits}g}": value for value in values}
+    return {f"{symbol} = {_written(value, digits)}": value for value in values}
+
+
+def _written(value: float, digits: int) -> str:
+    if float(text := f"{value + 0:.{digits}g}") == value or not abs(value) < 10:
+        return text
+    ratio = Fraction(value).limit_denominator(60)
+    return str(ratio) if float(ratio) == value else text
 
 
 def each_of(members: Mapping[str, M], analysis: Callable[[M], Work[R]]) -> Work[Comparison[R]]:

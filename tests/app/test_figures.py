@@ -14,6 +14,7 @@ from app.plots.chart import Chart
 from app.plots.charts import draw_regimes
 from app.shell.captions import in_symbols
 from models import Beddington, Regime, regime_chart
+from models.analysis.family import labelled
 from models.core.errors import shown
 from tests.app.driving import Driven
 
@@ -43,6 +44,19 @@ def test_a_box_holds_its_number_exactly_or_says_that_it_is_rounded():
 )
 def test_a_log_axis_has_its_ticks_at_round_values(ends, values):
     assert 10 ** np.array(log_ticks(tuple(np.log10(ends)), 4)) == approx(values)
+
+
+def test_a_legend_leaves_out_a_rule_that_is_beyond_the_frame():
+    with (chart := Chart()).drawing("x", "y"):
+        chart.rule("near", "red", "Near", x=[-3, 0.5])
+        chart.rule("far", "red", "Far", y=9)
+        chart.fit((0, 1), (0, 1))
+    assert [entry["label"] for entry in chart.legend] == ["Near"]
+
+
+def test_a_familys_labels_write_twelfths_as_such():
+    labels = list(labelled("τ", [1 / 12, 0.25, 0.123456789, 2]))
+    assert labels == ["τ = 1/12", "τ = 0.25", "τ = 0.12346", "τ = 2"]
 
 
 def test_the_regimes_legend_is_short_and_names_every_colour_rightly():
