@@ -31,6 +31,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _COMMENT = re.compile(r'[ \t]*"?(?:%|#(?!N/A|DIV/0|VALUE!|REF!))')
+_WORD = re.compile(r"[^\W_]")
 _RULE = re.compile(r"[-=_]{4}")
 #: As a separator, it stands for two or more spaces.
 _ALIGNED = "  "
@@ -79,7 +80,7 @@ def grid_of(data: bytes, encoding: str | None, decimal: str | None) -> Work[Grid
     yield Progress(0)
     declared = re.match(r'"?sep=(.)"?\n', text)
     text = text[declared.end() - 1 :] if declared else text
-    rows, comments, inside = text.split("\n"), [], False
+    rows, comments, inside, filled = text.split("\n"), [], False, 0
     for k, row in enumerate(rows):
         if k % 5000 == 0:
             yield Progress(0)
@@ -89,6 +90,9 @@ def grid_of(data: bytes, encoding: str | None, decimal: str | None) -> Work[Grid
         elif not inside and _is_ornament(row):
             rows[k] = ""
         else:
+            filled += not inside and bool(_WORD.search(row))
+            if filled > MAX_ROWS + 1:  # `kept` would say so too, but only after all the rest
+                raise too_large(k + 1)
             inside ^= row.count('"') % 2 == 1
     text = "\n".join(rows)
     separator = declared[1] if declared else _separator(text, decimal)

@@ -1,6 +1,7 @@
 """Reading tables at the limits, over a quarter of that size"""
 
 import datetime
+import gc
 import io
 import time
 import tracemalloc
@@ -68,6 +69,7 @@ def refuse(data):
 
 
 def main():
+    gc.freeze()  # as the server does, or a step would include collecting all that was imported
     averaged = partial(read_series, site="mean")
     for reader, make in (
         (read_counts, long),
