@@ -7,6 +7,8 @@ Traps do not depend on a window or a grid, so attractors may share cells or lie 
 """
 
 import copy
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
@@ -20,7 +22,7 @@ from models.analysis.traps import Trap
 from models.analysis.verdict import verdict
 from models.core.limits import COLLAPSED, escaped
 from models.core.map import Map
-from models.core.results import Floats, Ints
+from models.core.results import Bools, Floats, Ints
 from models.core.threads import free_threads, together
 from models.core.work import Progress, Work, part, steps
 
@@ -30,27 +32,45 @@ UNDECIDED, ESCAPED, UNDERFLOWED = -1, -2, -3
 LIMIT = 30_720
 MAX_ATTRACTORS = 24
 _SEARCH_AT = (1920, 7680, LIMIT)
+#: The end of the last stride before the first search.
+_EARLY = 1680
 _CLOUD, _LANES = 40_000, 16_384
 
 
+@dataclass
 class _Runs:
-    """Starts (variables, lanes) on their way. `labels` has them all, and the rest the uncaught."""
+    """The starts that are not yet caught. The last dimension of each array runs over them."""
 
-    def __init__(self, starts: Floats) -> None:
-        count = starts.shape[1]
-        self.starts, self.labels, self.time = starts, np.full(count, UNDECIDED), 0
-        self.lanes, self.x, self.last = np.arange(count), starts.copy(), self.labels.copy()
-        self.streak, self.checked = np.zeros(count, int), np.zeros(count, bool)
+    lanes: Ints
+    x: Floats
+    #: The latest label, and how often in a row it has come.
+    last: Ints
+    streak: Ints
+    #: Whether a density of 0 has been looked into.
+    checked: Bools
 
-    def note(self, now: Ints, needed: Ints) -> None:
-        """End the runs whose label `now` has come as often in a row as it is `needed`."""
+    @classmethod
+    def of(cls, starts: Floats, first: int, most: int) -> Self:
+        count = (x := starts[:, first : first + most].copy()).shape[1]
+        blank = np.full(count, UNDECIDED), np.zeros(count, int), np.zeros(count, bool)
+        return cls(first + np.arange(count), x, *blank)
+
+    @classmethod
+    def pooled(cls, parts: list[Self]) -> list[Self]:
+        """The same runs in full batches."""
+        arrays = zip(*(vars(each).values() for each in parts), strict=True)
+        whole = [np.concatenate(each, axis=-1) for each in arrays]
+        firsts = range(0, len(whole[0]), _LANES)
+        return [cls(*(each[..., k : k + _LANES] for each in whole)) for k in firsts]
+
+    def after(self, now: Ints, needed: Ints, labels: Ints) -> Self:
+        """Those that go on. A run ends once its label `now` has come as often as is `needed`."""
         streak = np.where(now == self.last, self.streak + 1, 1)
-        done = streak >= needed[now]
-        self.labels[self.lanes[done]] = now[done]
-        self.lanes, self.last, self.streak, self.checked = (
-            a[~done] for a in (self.lanes, now, streak, self.checked)
-        )
-        self.x = self.x.compress(~done, axis=1)
+        going = np.flatnonzero(streak < needed[now])
+        labels[self.lanes] = now
+        labels[self.lanes[going]] = UNDECIDED
+        arrays: list[Any] = [self.lanes, self.x, now, streak, self.checked]
+        return type(self)(*(each.take(going, axis=-1) for each in arrays))
 
 
 class Finder:
@@ -63,32 +83,45 @@ class Finder:
 
     def fates(self, starts: Floats) -> Work[Ints]:
         """For each of `starts` (variables, lanes), its index in `traps` or a negative label."""
-        waiting = [starts[:, k : k + _LANES] for k in range(0, starts.shape[1], _LANES)]
-        found: list[Ints] = []
+        labels = np.full(count := starts.shape[1], UNDECIDED)
+        if not count:
+            return labels
+        # Long batches spend less of their time in Python, where threads must take turns.
+        most = int(np.clip(-(-count // (2 * free_threads())), _LANES, 4 * _LANES))
 
-        def attempt(batch: Floats) -> Work[tuple[Ints, list[Trap]]]:
+        def begin(first: int) -> Work[_Runs]:
+            return self._follow(starts, _Runs.of(starts, first, most), labels, 0, _EARLY)
+
+        def attempt(runs: _Runs) -> Work[list[Trap]]:
             twin = copy.copy(self)
             twin.traps = self.traps.copy()
-            return (yield from twin._follow(_Runs(batch))), twin.traps
+            yield from twin._follow(starts, copy.deepcopy(runs), labels, _EARLY, LIMIT + 1921)
+            return twin.traps
 
-        while (first := len(found)) < len(waiting):
+        # Most starts soon end in a known trap. The rest are pooled, which spares many searches.
+        waiting = _Runs.pooled((yield from part(together(begin, range(0, count, most)), 0, 0.7)))
+        pools = len(waiting)
+        while waiting:
             # Batches run side by side on the guess that none finds a new attractor. Those after
             # one that does are run again, so that each knows what it would on one thread.
-            ahead = waiting[first : first + (1 if free_threads() == 1 else 8 * free_threads())]
-            shares = first / len(waiting), (first + len(ahead)) / len(waiting)
-            for labels, traps in (yield from part(together(attempt, ahead), *shares)):
-                found.append(labels)
+            ahead = waiting[: 1 if free_threads() == 1 else 8 * free_threads()]
+            done, share = 1 - 0.3 * len(waiting) / pools, 0.3 * len(ahead) / pools
+            for traps in (yield from part(together(attempt, ahead), done, done + share)):
+                del waiting[0]
                 if len(traps) > len(self.traps):
                     self.traps = traps
                     break
-        return np.concatenate(found)
+        return labels
 
-    def _follow(self, runs: _Runs) -> Work[Ints]:
-        while len(runs.lanes) and runs.time <= LIMIT + 1920:
-            x, lanes, starts = runs.x, runs.lanes, runs.starts
-            stride = 120 if runs.time < 480 else 240 if runs.time < 1920 else 960
+    def _follow(
+        self, starts: Floats, runs: _Runs, labels: Ints, time: int, end: int
+    ) -> Work[_Runs]:
+        """Take `runs` from generation `time` to `end`. Fill in `labels`, and give the uncaught."""
+        while len(runs.lanes) and time < end:
+            x, lanes = runs.x, runs.lanes
+            stride = 120 if time < 480 else 240 if time < 1920 else 960
             p = yield from part(self._run(x, stride), 0, 0)
-            time = runs.time = runs.time + stride
+            time += stride
             now = np.where(escaped(x), ESCAPED, UNDECIDED)
             zeros = np.flatnonzero((x == 0).any(axis=0) & ~runs.checked & (now == UNDECIDED))
             for batch in batches(len(zeros), TANGENT * self.dynamics.cost * (200 + time)):
@@ -108,8 +141,8 @@ class Finder:
                 yield from self._search(starts[:, lanes], x, now)
             # A passing orbit can brush an aperiodic attractor, so three hits in a row are needed.
             hits = [1 if trap.found.period else 3 for trap in self.traps]
-            runs.note(now, np.array([*hits, 1, 1, LIMIT]))
-        return runs.labels
+            runs = runs.after(now, np.array([*hits, 1, 1, LIMIT]), labels)
+        return runs
 
     def _run(self, x: Floats, length: int) -> Work[Floats]:
         p = np.repeat(self._p, x.shape[1], axis=1)

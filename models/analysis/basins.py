@@ -190,18 +190,21 @@ def _grid(spans: list[tuple[float, float]], cells: int, state: Floats, rows: lis
 
 
 def _resilience(points: Floats, starts: Floats, labels: Ints, label: int) -> Work[float | None]:
-    others = starts[:, (labels != label) & (labels != UNDECIDED)].T
-    pushes: list[float] = []
-    # With more variables the grid is only a slice, and a push need not stay in it.
-    for first in range(0, len(others) * (len(starts) <= 2), _LANES):
-        tree = scipy.spatial.KDTree(
-            others[first : first + _LANES], balanced_tree=False, compact_nodes=False
+    pushes = [math.inf]
+
+    def look(first: int) -> Work[None]:
+        some = labels[first : first + _LANES]
+        others = starts[:, first : first + _LANES].compress(
+            (some != label) & (some != UNDECIDED), 1
         )
-        pushes.append(
-            float(tree.query(points, distance_upper_bound=min(pushes, default=np.inf))[0].min())
-        )
+        if others.size:
+            tree = scipy.spatial.KDTree(others.T, balanced_tree=False, compact_nodes=False)
+            pushes.append(float(tree.query(points, distance_upper_bound=min(pushes))[0].min()))
         yield Progress(0)
-    return min(pushes, default=None)
+
+    # With more variables the grid is only a slice, and a push need not stay in it.
+    yield from part(together(look, range(0, len(labels) * (len(starts) <= 2), _LANES)), 0, 0)
+    return min(pushes) if len(pushes) > 1 else None
 
 
 def _describe(model: Map, trap: Trap, starts: Floats, labels: Ints, label: int) -> Work[Attractor]:

@@ -33,7 +33,7 @@ def lost_in(dynamics: Dynamics, orbit: Floats) -> Work[Bools]:
 
 def fading_in(dynamics: Dynamics, orbit: Floats) -> Bools:
     """The densities that end far below their peak, and have not been holding steady."""
-    eighth = len(orbit) // 8 + 1
+    eighth, orbit = len(orbit) // 8 + 1, np.asfortranarray(orbit)  # columns are quicker to scan
     late, earlier = orbit[-eighth:].max(axis=0), orbit[-4 * eighth :].max(axis=0)
     return np.asarray((late <= 1e-12 * orbit.max(axis=0)) & (late < earlier / 2) & ~dynamics.signed)
 

@@ -73,7 +73,7 @@ def _followed(model: Map, dynamics: Dynamics, state: Floats) -> Work[Verdict]:
         if run.failed:
             return failure(model, run)
         orbit = remembered(model, run)
-        absent = ~orbit.any(axis=0) & ~dynamics.signed & ~np.signbit(orbit[-1])
+        absent = ~np.asfortranarray(orbit).any(axis=0) & ~dynamics.signed & ~np.signbit(orbit[-1])
         if (yield from part(_keeps_growing(dynamics, orbit[-1], stages[-1]), done, done)):
             return replace(_growing(model, orbit, run.message), collapsed=tuple(run.collapsed))
         lost = (yield from part(lost_in(dynamics, orbit), done, done)) & ~absent
@@ -164,7 +164,8 @@ def _periodic(model: Map, dynamics: Dynamics, orbit: Floats, cycle: Cycle) -> Wo
     size = float(np.abs(stability.multipliers).max(initial=0))
     phases = (np.arange(len(orbit)) - (len(orbit) - 1)) % period
     empty = np.where(points.all(axis=0), 0, 0.01 * points.max(axis=0))  # for an empty age class
-    arrived = dynamics.near(orbit, points[phases], 0.01, empty * (points[phases] == 0))
+    due = points.T.take(phases, axis=1).T  # by columns, which is many times as fast
+    arrived = dynamics.near(np.asfortranarray(orbit), due, 0.01, empty * (due == 0))
     transient = int(np.flatnonzero(~arrived).max(initial=-1)) + 1
     place = ", ".join(
         f"{v.name} = {figure(x, 4)}" for v, x in zip(model.variables, points[0], strict=True)

@@ -159,12 +159,12 @@ def noisy_runs(
     batches = [_Batch(r.start, keys[k : k + width], k, record) for k in range(0, r.runs, width)]
     p = {len(b.keys): np.repeat(r.model.lanes(), len(b.keys), axis=1) for b in batches[-2:]}
     sigma, units = (quiet, quiet) if r.observed else (r.sigma.copy(), r.units.copy())
+    marcher.tolerance, scaled = 1e-9, bool(np.any(r.scale != 1.0))
     cost = marcher.cost + n * (25 if r.units.any() else 3)
     size = PIECE / (cost + 7 * n * (room is None))  # a block that is not kept gets sorted
-    length = max(
-        1, int(size / (100 if marcher.field else 1) / max(r.runs / 2, min(r.runs, width), 16))
-    )
-    marcher.tolerance, scaled = 1e-9, np.any(r.scale != 1.0)
+    # Threads meet after each block, so it is long unless all runs must then be worked on at once.
+    whole = r.runs / 2 * (room is None or r.observed or scaled)
+    length = max(1, int(size / (100 if marcher.field else 1) / max(whole, min(r.runs, width), 16)))
 
     def hand_over(step: int, block: Floats) -> Work[None]:
         for k, x in enumerate(block if r.observed else ()):

@@ -134,7 +134,7 @@ class Landscape(Model):
                 f"The release patch {place} is uninhabitable. Give another as release."
             )
         lattice = Lattice(self.local, ground, self.boundary)
-        lattice.hosts[ground] = self.local.variables[0].unit
+        np.multiply(ground, self.local.variables[0].unit, out=lattice.hosts)
         lattice.parasitoids[place] = 0.1 * self.local.variables[1].unit
         return lattice
 

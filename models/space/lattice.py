@@ -75,12 +75,20 @@ class Lattice:
                 f"habitable has shape {habitable.shape}. Give {self.size} x {self.size} flags."
             )
         self.habitable = habitable
-        self.hosts[~habitable] = self.parasitoids[~habitable] = 0.0
-        exits = np.full(habitable.shape, 4)
-        if self.boundary == "reflecting":
-            around = np.pad(habitable, 1).astype(int)
-            exits = around[:-2, 1:-1] + around[2:, 1:-1] + around[1:-1, :-2] + around[1:-1, 2:]
-        self._exits, self._staying = exits.astype(np.int8), (math.nan, np.empty(0))
+        np.copyto(self._state[:, :, : self.size], 0.0, where=~habitable[:, None])
+        self._staying = math.nan, np.empty(0)
+
+    def _stays(self, migration: float) -> Floats:
+        """The share of each patch that does not leave it, or 0 where none can live."""
+        if self._staying[0] != migration:
+            exits = np.full(self.habitable.shape, 4, np.int8)
+            if self.boundary == "reflecting":
+                around = np.pad(self.habitable, 1).view(np.int8)
+                exits = around[:-2, 1:-1] + around[2:, 1:-1] + around[1:-1, :-2] + around[1:-1, 2:]
+            shares = np.append(0.0, 1 - migration / 4 * np.arange(5))
+            kinds, stays = (exits + 1) * self.habitable, aligned(self.size, self.size)
+            self._staying = migration, shares.take(kinds, out=stays, mode="clip")
+        return self._staying[1]
 
     def copy(self) -> Self:
         """A lattice that runs on by itself."""
@@ -126,10 +134,8 @@ class Lattice:
         p = aligned(len(self.local.quantities()), self._state.shape[2])
         p[:] = self.local.lanes()
         step_lanes(program, empty := np.zeros((2, p.shape[1])), p)
-        if self._staying[0] != migration:
-            self._staying = migration, aligned(self.size, self.size)
-            self._staying[1][:] = (1 - migration / 4 * self._exits) * self.habitable
-        rule = program, self._state, p, self._staying[1], wraps, bool(empty.any()), migration / 4
+        stays = self._stays(migration)
+        rule = program, self._state, p, stays, wraps, bool(empty.any()), migration / 4
         bands, depth, length = self._bands(generations)
         rooms = [self._room(program, depth) for _ in bands]
         batch = length * max(1, batch_of(self.local, self.size) // length)
@@ -149,7 +155,7 @@ class Lattice:
             with np.errstate(all="ignore"):  # `outcome` tells of an overflow
                 sums[:] = rows.sum(axis=2)
             self.generation += len(sums)
-            self._note_losses(np.vstack([self._totals, sums]))
+            self._note_losses(sums)
             yield Progress((first + len(sums)) / generations)
         return totals / max(1, self.habitable.sum()), watched
 
@@ -160,7 +166,7 @@ class Lattice:
         count = max(1, min(free_threads(), self.size // 8, worthwhile))
         edges = [self.size * k // count for k in range(count + 1)]
         # The rows beside a band are worked out twice, so a thin band takes shallow passes.
-        depth = max(1, min(_DEEPEST if count > 1 else 4, edges[1] // 16, most * count, generations))
+        depth = max(1, min(_DEEPEST if count > 1 else 8, edges[1] // 16, most * count, generations))
         return [*itertools.pairwise(edges)], depth, depth if count > 1 else most
 
     def _room(self, program: Floats, depth: int) -> tuple[Floats, Floats, Floats]:
@@ -170,11 +176,15 @@ class Lattice:
 
     def _note_losses(self, totals: Floats) -> None:
         """A species that its rule can drive below zero, and that vanishes at once, collapsed."""
-        sudden = np.any((totals[1:] == 0) & (totals[:-1] > 1e-100), axis=0)
+        before, self._totals = self._totals, totals[-1]
+        if self._totals.all():
+            self._collapsed = np.zeros(2, bool)
+            return
+        sudden = np.any((totals == 0) & (np.vstack([before, totals[:-1]]) > 1e-100), axis=0)
         if sudden.any():
             sizes = np.stack(np.meshgrid(*[np.logspace(-6, 6, 25)] * 2), -1) * scales_of(self.local)
             sudden &= np.any(self.local.step(sizes) < 0, axis=(0, 1)) & ~signed_of(self.local)
-        self._collapsed, self._totals = (self._collapsed | sudden) & (totals[-1] == 0), totals[-1]
+        self._collapsed = (self._collapsed | sudden) & (self._totals == 0)
 
     def outcome(self) -> Outcome:
         """Whether the densities are still the model's own."""
