@@ -106,7 +106,8 @@ class LessonPanel:
         def prose(name: str) -> str:
             return tag(f"div.{name}", glossed(step[name]))
 
-        own = tag("p.aside", escape(step["prediction"] and f"You predicted: {step['prediction']}"))
+        own = escape(step["prediction"] and f"You predicted: {step['prediction']}")
+        own = tag("p.aside" if solved else "p.aside untested", own)
         asked = prose("predict") * (old or not guide.predicted) + own + prose("look")
         say(self._words, tag("h3", escape(stage.title)) + asked + prose("question"))
         feedback = escape(f"{step['feedback']} {step['outcome']}".strip())

@@ -48,6 +48,13 @@ def test_a_steps_plot_and_slider_are_in_view(visit, more, screen):
     ).to_contain_text("Right.")
 
 
+@pytest.mark.parametrize("step", ["what-a-quota-buys&step=3", "paradox-of-enrichment&step=1"])
+def test_a_wordy_steps_answer_box_shows_beneath_two_views_on_a_phone(visit, step):
+    user = visit(f"lesson={step}", **PHONE)
+    user.page.locator(".lesson .option button").first.click()
+    expect(user.settle().page.get_by_label("Your answer")).to_be_in_viewport(ratio=0.6)
+
+
 def test_a_lecturer_writes_a_lesson_and_a_student_opens_its_link(visit):
     user = visit("model=Ricker&r=2.2").share("Write a lesson…").settle()
     area = user.page.get_by_label("Lesson text")
