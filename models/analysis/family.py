@@ -42,14 +42,12 @@ class Comparison(dict[str, R]):
 def labelled(symbol: str, values: Sequence[float]) -> dict[str, float]:
     """Each value by its label, with enough digits to tell them all apart."""
     digits = next(d for d in range(5, 18) if len({f"{v:.{d}g}" for v in values}) >= len({*values}))
-    return {f"{symbol} = {_written(value, digits)}": value for value in values}
-
-
-def _written(value: float, digits: int) -> str:
-    if float(text := f"{value + 0:.{digits}g}") == value or not abs(value) < 10:
-        return text
-    ratio = Fraction(value).limit_denominator(60)
-    return str(ratio) if float(ratio) == value else text
+    texts = {value: f"{value + 0:.{digits}g}" for value in values}
+    ratios = {value: Fraction(value).limit_denominator(60) for value in values if abs(value) < 10}
+    exact = {value: str(ratio) for value, ratio in ratios.items() if float(ratio) == value}
+    if any(float(texts[value]) != value for value in exact):  # such as months, in twelfths
+        texts |= exact
+    return {f"{symbol} = {text}": value for value, text in texts.items()}
 
 
 def each_of(members: Mapping[str, M], analysis: Callable[[M], Work[R]]) -> Work[Comparison[R]]:

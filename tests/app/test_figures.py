@@ -56,7 +56,8 @@ def test_a_legend_leaves_out_a_rule_that_is_beyond_the_frame():
 
 def test_a_familys_labels_write_twelfths_as_such():
     labels = list(labelled("τ", [1 / 12, 0.25, 0.123456789, 2]))
-    assert labels == ["τ = 1/12", "τ = 0.25", "τ = 0.12346", "τ = 2"]
+    assert labels == ["τ = 1/12", "τ = 1/4", "τ = 0.12346", "τ = 2"]
+    assert list(labelled("τ", [0.25, 0.5])) == ["τ = 0.25", "τ = 0.5"]
 
 
 def test_the_regimes_legend_is_short_and_names_every_colour_rightly():
