@@ -223,6 +223,7 @@ export function render({model}) {
   const receivers = {
     ...teaching(send),
     show,
+    nudge() {},
     paper({text: view}) {
       byId("paper").onsubmit = ({target, submitter}) => submitter.value && send("figure", {view, ...Object.fromEntries(new FormData(target))})
       byId("paper").showModal()

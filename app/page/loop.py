@@ -6,15 +6,29 @@ from typing import Any
 
 from app.live.workers import Budget
 
+#: Seconds of quiet after which the browser is nudged.
+_REST = 0.5
+
 
 class PageLoop:
-    """Callbacks touch only plain data. `show` alone holds the document, and changes it."""
+    """Callbacks touch only plain data. `show` alone holds the document, and changes it.
 
-    def __init__(self, document: Any, show: Callable[[], None], leave: Callable[[], None]) -> None:
+    On a busy socket Panel can leave a message queued until it has another to send. So that the
+    last picture is never that one, `nudge` sends an empty message once the page has come to rest.
+    """
+
+    def __init__(
+        self,
+        document: Any,
+        show: Callable[[], None],
+        nudge: Callable[[], None],
+        leave: Callable[[], None],
+    ) -> None:
         self.budget = Budget()
-        self._document, self._show, self._leave = document, show, leave
+        self._document, self._show, self._nudge, self._leave = document, show, nudge, leave
         self._loop = asyncio.get_running_loop()
         self._due: asyncio.TimerHandle | None = None
+        self._rest: asyncio.TimerHandle | None = None
         #: Whether the browser has said that it is listening.
         self.greeted = self._queued = False
 
@@ -48,3 +62,9 @@ class PageLoop:
     def _shown(self) -> None:
         self._queued = False
         self._show()
+        if self._rest:
+            self._rest.cancel()
+        self._rest = self._loop.call_later(_REST, self._run, self._rested)
+
+    def _rested(self) -> None:
+        self._document.add_next_tick_callback(self._nudge)

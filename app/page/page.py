@@ -39,7 +39,7 @@ MAX_CODED = 1500
 class Page:
     def __init__(self, document: Any, query: Mapping[str, str]) -> None:
         self._document, self._outbox = document, list[tuple[str, dict[str, Any]]]()
-        self._loop = loop = PageLoop(document, self._show, self.close)
+        self._loop = loop = PageLoop(document, self._show, self._nudge, self.close)
         self.session = session = Session(query, loop, self._changed, self._send)
         self._frame, self._browser = (
             Frame(session, loop, loop.changed),
@@ -136,6 +136,10 @@ class Page:
             while self._outbox:
                 kind, message = self._outbox.pop(0)
                 self._browser.send(kind, **message)
+
+    def _nudge(self) -> None:
+        with pn.io.hold(self._document):
+            self._browser.send("nudge")
 
     def modes(self) -> dict[str, bool]:
         """The classes of the whole page."""

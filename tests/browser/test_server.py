@@ -140,6 +140,32 @@ def test_a_value_typed_while_the_last_is_being_shortened_is_not_lost(address):
     assert float(apart(typing())) == 3 + 12 / 79
 
 
+#: A server that does to every message what Panel does to a few when a socket is busy.
+LAGGING = """
+import panel.io.document as sending, app.cli
+queued = []
+def one_behind(document, connections, events):
+    for connection in connections:
+        queued.append(connection.protocol.create("PATCH-DOC", events))
+        if len(queued) > 1:
+            sending.dispatch_tornado(connection, msg=queued.pop(0))
+sending.write_events = one_behind
+app.cli.main()
+"""
+
+
+def test_the_last_picture_arrives_though_panel_leaves_its_message_queued():
+    async def moving(address):
+        visitor = await Light(address).open("lab=maps")
+        visitor.set("alpha", "2.5")
+        await visitor.finished()
+        visitor.close()
+        return visitor.page["behind"], visitor.link["alpha"]
+
+    with serving([sys.executable, "-c", LAGGING]) as address:
+        assert apart(moving(address)) == ([], "2.5")
+
+
 def test_memory_closes_the_door_but_never_to_the_first_few(monkeypatch):
     class Open:
         connection_count = 1
