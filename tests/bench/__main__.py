@@ -4,7 +4,7 @@ import importlib
 import sys
 import time
 
-from tests.bench.timing import MISSED, QUICK
+from tests.bench.timing import ENOUGH, MISSED, QUICK
 
 PARTS = (
     "orbits",
@@ -28,14 +28,14 @@ PARTS = (
     "start",
 )
 
-#: Their figures mean something only at full length.
-LONG = ("tables", "studies", "steps", "frames")
+#: Each of them takes a minute or more, however little it repeats.
+LONG = ("tables", "studies", "steps", "frames", "classroom", "redraw")
 
 named, began = [word for word in sys.argv[1:] if word != "--quick"], time.perf_counter()
 if QUICK:
     print(
-        "The quick form: medians of 3 runs, or 7 slider moves; one class of thirty, for 8 s; "
-        f"no cold start{'' if named else '; and none of ' + ', '.join(LONG)}."
+        f"The quick form: medians of up to 3 runs, and fewer past {ENOUGH} s; no cold start; "
+        + ("7 slider moves; a class of thirty for 8 s." if named else f"no {', '.join(LONG)}.")
     )
 for name in named or [part for part in PARTS if not (QUICK and part in LONG)]:
     if name not in PARTS:

@@ -11,6 +11,8 @@ import numpy as np
 MISSED = []
 #: Less is repeated, and `__main__` says what.
 QUICK = "--quick" in sys.argv
+#: Seconds after which a quick race starts no further round.
+ENOUGH = 1.5
 
 
 def rounds(usual):
@@ -39,6 +41,8 @@ def race(repeats=7, warm=True, **rivals):
                 start = time.perf_counter()
                 results[name] = run()
                 times[name].append(time.perf_counter() - start)
+            if QUICK and sum(map(sum, times.values())) > ENOUGH:
+                break
     return results, {name: float(np.median(seen)) for name, seen in times.items()}
 
 
