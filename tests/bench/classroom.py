@@ -160,8 +160,10 @@ def main():
         asyncio.run(lecture(address, 30, 1))
     if QUICK:
         return
-    with serving([BIN / "boombust", "--processes", "2"]) as address:
-        asyncio.run(lecture(address, 100, 5))
+    print("  With two processes:")
+    for size, pause in ((30, 1), (100, 5)):
+        with serving([BIN / "boombust", "--processes", "2"]) as address:
+            asyncio.run(lecture(address, size, pause))
     with serving([BIN / "boombust"]) as address:
         asyncio.run(beside_the_costliest(address))
     with serving([BIN / "boombust"]) as address:

@@ -1,7 +1,6 @@
 """Calls from Python on two cores, over the same on one"""
 
 import functools
-import statistics
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -16,13 +15,12 @@ from tests.bench.timing import report, rounds
 from tests.bits import bits_of
 
 CHAOTIC, EPSILON = Beddington(2.7, 5), np.linspace(0, 0.1, 4096)
-CEILING = "two loops that share nothing"
 PLANE = ("r", (0, 4)), ("alpha", (0, 8))
 
 
 @numba.njit(nogil=True, error_model="numpy")
 def _arithmetic(x):
-    for _ in range(20_000):
+    for _ in range(10_000):
         for i in range(len(x)):
             x[i] = exp(-x[i])
 
@@ -57,16 +55,22 @@ def calls():
     return {what: functools.partial(*call) for what, call in calls.items()}
 
 
+def timed(call, threads):
+    began = time.perf_counter()
+    call(threads=threads)
+    return time.perf_counter() - began
+
+
 def main():
     if usable_cores() < 2:
         print("  there is only one core")
         return
-    for what, call in {CEILING: sharing_nothing, **calls()}.items():
+    sharing_nothing(1)
+    for what, call in calls().items():
         assert bits_of(call(threads=1)) == bits_of(call(threads=2)), what
-        times = {1: [], 2: []}
-        for threads in (1, 2) * rounds(7):
-            began = time.perf_counter()
-            call(threads=threads)
-            times[threads].append(time.perf_counter() - began)
-        one, two = map(statistics.median, times.values())
-        report(f"{what}, {1000 * one:.0f} ms", one / two, at_least=None if what == CEILING else 1.7)
+        # The machine's limit moves from second to second, so it takes turns with each call.
+        turns = [(each, threads) for each in (call, sharing_nothing) for threads in (1, 2)]
+        times = [[timed(*turn) for turn in turns] for _ in range(rounds(15))]
+        one, two, bare_one, bare_two = np.median(times, axis=0)
+        report(f"{what}, {1000 * one:.0f} ms", one / two, at_least=1.7)
+        report("  beside it, two loops that share nothing", bare_one / bare_two)

@@ -39,13 +39,10 @@ def main():
     (one, slow), (two, fast) = timed(study, 1), timed(study, 2)
     assert one == two
     report("two workers over one", slow / fast, at_least=1.7)
-    peak_memory(2)
-    # With under about 900 tasks, buffers of a fixed size are still filling.
-    report(
-        "the coordinator's memory at ten times the tasks",
-        peak_memory(1500) / peak_memory(150),
-        at_most=1.2,
-    )
+    # The interpreter's own buffers, of about 150 kB, fill again now and then.
+    few, many = (min(peak_memory(replicates) for _ in range(3)) for replicates in (150, 1500))
+    report("the coordinator's memory at 900 tasks, the least of three", few / 1e6, "MB")
+    report("the same at ten times the tasks, over that", many / few, at_most=1.2)
     published = LandscapeStudy(LandscapeStudy.published).tasks
     report(
         f"published landscape study, {published} runs",

@@ -36,11 +36,10 @@ class Light:
         self._news, self._wanted, self._ticking = asyncio.Event(), {}, False
 
     async def open(self, query):
-        page = await AsyncHTTPClient().fetch(f"{self.address}/app?{query}", request_timeout=120)
+        patience = {"connect_timeout": 300, "request_timeout": 300}  # a hundred may be queueing
+        page = await AsyncHTTPClient().fetch(f"{self.address}/app?{query}", **patience)
         token = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
-        request = HTTPRequest(
-            f"ws{self.address[4:]}/app/ws", connect_timeout=120, request_timeout=120
-        )
+        request = HTTPRequest(f"ws{self.address[4:]}/app/ws", **patience)
         self._socket = await websocket_connect(
             request, subprotocols=["bokeh", token], max_message_size=2**26
         )
