@@ -1,6 +1,7 @@
 """Readies a server that has just started for a crowd."""
 
 import gc
+import logging
 import os
 import sys
 from typing import Any
@@ -10,6 +11,7 @@ from bokeh.server.tornado import BokehTornado
 from bokeh.settings import settings
 from threadpoolctl import threadpool_limits
 from tornado.web import GZipContentEncoding
+from tornado.websocket import WebSocketClosedError
 
 from app.server import reloading
 from app.server.admission import Admission
@@ -26,12 +28,18 @@ def _application(context: Any) -> BokehTornado:
     return next(s for s in servers if context.application_context in s.applications.values())
 
 
+def is_a_fault(record: logging.LogRecord) -> bool:
+    """False for the writes that fail when a visitor leaves in the middle of a message."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+
+
 def start(context: Any) -> None:
     """`context` is what Bokeh gives to `on_server_loaded`."""
     application = _application(context)
     application.add_handlers(".*", routes(application, context))
     application.add_transform(GZipContentEncoding)
     application.settings.update(websocket_ping_interval=PING, websocket_ping_timeout=PING)
+    logging.getLogger("asyncio").addFilter(is_a_fault)
     # Each job has a thread already. The variable reaches a BLAS that has yet to be loaded.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     threadpool_limits(1)

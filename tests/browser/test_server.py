@@ -1,6 +1,7 @@
 """The server as a host meets it: routes, names, limits, weight, and connections that fail."""
 
 import asyncio
+import logging
 import os
 import socket
 import sys
@@ -14,9 +15,10 @@ from contextlib import contextmanager, suppress
 import psutil
 import pytest
 from playwright.sync_api import expect
+from tornado.websocket import WebSocketClosedError
 
 from app import cli
-from app.server import capacity
+from app.server import capacity, starting
 from models.core.cores import usable_cores
 from tests.browser.harness import BIN, Visitor, free_port, serving
 from tests.browser.light import Light
@@ -164,6 +166,14 @@ def test_the_last_picture_arrives_though_panel_leaves_its_message_queued():
 
     with serving([sys.executable, "-c", LAGGING]) as address:
         assert apart(moving(address)) == ([], "2.5")
+
+
+def test_a_visitor_who_leaves_mid_message_is_no_fault_in_the_log():
+    def logged(error):
+        record = logging.makeLogRecord({"exc_info": error and (type(error), error, None)})
+        return starting.is_a_fault(record)
+
+    assert [logged(e) for e in (WebSocketClosedError(), OSError(), None)] == [False, True, True]
 
 
 def test_memory_closes_the_door_but_never_to_the_first_few(monkeypatch):
