@@ -1,6 +1,7 @@
 """Lets visitors in one at a time, with the slow part of each arrival off the event loop."""
 
 import asyncio
+import time
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
@@ -12,6 +13,9 @@ from app.live import load
 
 #: Seconds left to those who are moving sliders between the building of two pages.
 GAP = 0.06
+#: Rounds of the event loop between two pages, and the most seconds that they may take. Answering a
+#: message takes a dozen, and with a page built in each, a waiting browser is taken to have gone.
+ROUNDS, _LONGEST = 60, 1.0
 
 
 def query_of(arguments: Mapping[str, Sequence[bytes]]) -> dict[str, str]:
@@ -36,3 +40,7 @@ class Admission(Handler):
         await asyncio.wrap_future(self._readers.submit(open_lab, query))
         async with self._turn:
             await asyncio.sleep(GAP if len(load.MOVING) else 0.001)
+            deadline = time.monotonic() + _LONGEST
+            for _ in range(ROUNDS):
+                if time.monotonic() < deadline:
+                    await asyncio.sleep(0)

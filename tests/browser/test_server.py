@@ -1,6 +1,7 @@
 """The server as a host meets it: routes, names, limits, weight, and connections that fail."""
 
 import asyncio
+import itertools
 import logging
 import os
 import socket
@@ -9,8 +10,9 @@ import threading
 import time
 import urllib.error
 import urllib.request
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -19,6 +21,7 @@ from tornado.websocket import WebSocketClosedError
 
 from app import cli
 from app.server import capacity, starting
+from app.server.admission import Admission
 from models.core.cores import usable_cores
 from tests.browser.harness import BIN, Visitor, free_port, serving
 from tests.browser.light import Light
@@ -174,6 +177,25 @@ def test_a_visitor_who_leaves_mid_message_is_no_fault_in_the_log():
         return starting.is_a_fault(record)
 
     assert [logged(e) for e in (WebSocketClosedError(), OSError(), None)] == [False, True, True]
+
+
+def test_messages_get_their_rounds_of_the_loop_between_two_arrivals():
+    async def arriving():
+        (ready := Future()).set_result(None)
+        door, rounds, seen = Admission(ready), 0, []
+
+        async def arrive():
+            await door.on_session_created(SimpleNamespace(request=SimpleNamespace(arguments={})))
+            seen.append(rounds)
+
+        everyone = asyncio.gather(*(arrive() for _ in range(4)))
+        while not everyone.done():
+            rounds += 1
+            time.sleep(0.002)  # a busy round, so that a short sleep lasts only one
+            await asyncio.sleep(0)
+        return [after - before for before, after in itertools.pairwise(seen)]
+
+    assert min(apart(arriving())) > 30
 
 
 def test_memory_closes_the_door_but_never_to_the_first_few(monkeypatch):
