@@ -13,6 +13,7 @@ from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
+from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
 BIN = Path(sys.executable).parent
@@ -21,6 +22,9 @@ CHROMIUM = next(
 )
 NO_CHROMIUM = "Chromium is not on PATH. Install it, on Debian with: apt-get install chromium"
 PHONE = {"width": 390, "height": 844, "has_touch": True, "is_mobile": True}
+#: Milliseconds that any wait may take. A server may be compiling, on a core shared with other tests.
+PATIENCE = float(os.environ.get("BOOMBUST_TIMEOUT", 60)) * 1000
+expect.set_options(timeout=PATIENCE)
 
 
 def needing(program, folder="/usr/sbin"):
@@ -91,7 +95,8 @@ class Visitor:
         origin = "/".join(address.split("/")[:3])
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.page = page = self.context.new_page()
-        page.set_default_timeout(float(os.environ.get("BOOMBUST_TIMEOUT", 60)) * 1000)
+        page.set_default_timeout(PATIENCE)
+        page.on("websocket", lambda socket: setattr(self, "_socket", socket))
         page.on("console", lambda m: m.type in ("error", "warning") and self.faults.append(m.text))
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on(
@@ -132,7 +137,7 @@ class Visitor:
     def write(self, text):
         """Type equations, and wait for the pause after which they are read."""
         self.control("equations", "textarea").fill(text)
-        self.page.wait_for_timeout(800)
+        self.settle().page.wait_for_timeout(800)
         return self.settle()
 
     def choose(self, key, value):
@@ -199,7 +204,7 @@ class Visitor:
         self.page.wait_for_timeout(450)
         before = self.page.url
         act()
-        self.page.wait_for_url(lambda url: url != before, timeout=15_000)
+        self.page.wait_for_url(lambda url: url != before)
         return self.settle()
 
     def click(self, view, x, y):
@@ -227,8 +232,8 @@ class Visitor:
     def upload(self, key, path):
         with self.page.expect_file_chooser() as chooser:
             self.control(key, "button").click()
-        chooser.value.set_files(path)
-        self.page.wait_for_timeout(300)  # the file is read before anything is sent
+        with self._socket.expect_event("framesent", lambda frame: '"upload"' in frame):
+            chooser.value.set_files(path)
         return self.settle()
 
     def share(self, item):

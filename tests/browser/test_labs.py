@@ -15,9 +15,7 @@ def generation(user):
 
 def test_the_landscape_plays_pauses_steps_and_replays(visit):
     user = visit("lab=landscape")
-    expect(user.card("lattice")).to_contain_text(
-        re.compile(r"Generation 2,0[1-9]\d"), timeout=60_000
-    )
+    expect(user.card("lattice")).to_contain_text(re.compile(r"Generation 2,0[1-9]\d"))
     user.drag("migration", 0.4).press("Pause")
     paused = generation(user)
     assert paused > 2010 and generation(user.press("Step").press("Skip 1000")) == paused + 1001
@@ -62,7 +60,7 @@ def test_long_work_shows_progress_and_can_be_stopped(visit):
     user = visit("lab=landscape&size=16&playing=0")
     user.page.goto(f"{user.address}/app?lab=landscape&size=512&generation=3000&playing=0")
     expect(user.card("lattice").locator("progress")).to_be_visible(timeout=60_000)
-    expect(user.card("lattice")).to_contain_text("Generation", timeout=60_000)
+    expect(user.card("lattice")).to_contain_text("Generation")
     assert 0 < generation(user.press("Stop")) < 3000
     assert int(user.link()["generation"]) == generation(user)
 

@@ -36,7 +36,7 @@ def test_a_table_survives_a_reload_and_travels_in_a_scenario(visit, tmp_path):
     with other.page.expect_file_chooser() as chooser:
         other.share("Open scenario…")
     chooser.value.set_files(download.value.path())
-    expect(other.card("preview")).to_contain_text("12 rows", timeout=60_000)
+    expect(other.card("preview")).to_contain_text("12 rows")
     assert other.settle().drawn("series", "y", -1) == counts
     (tmp_path / "huge.csv").write_bytes(b"1\n" * 15_000_000)
     expect(
@@ -72,6 +72,7 @@ def test_cells_are_pasted_and_a_file_is_dropped(visit):
     user.page.evaluate(
         "navigator.clipboard.writeText('Year\\tAnomaly\\n2003\\t0,3\\n2002\\t0,2\\n2001\\t0,1')"
     )
+    assert user.page.evaluate("navigator.clipboard.readText()").endswith("0,1")
     user.page.keyboard.press("ControlOrMeta+V")
     expect(user.card("preview")).to_contain_text("3 rows and 2 columns")
     assert user.settle().drawn("read", "y") == [0.1, 0.2, 0.3]
