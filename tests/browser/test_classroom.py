@@ -49,7 +49,7 @@ def test_projector_qr_code_and_embedding(visit, tmp_path):
     (tmp_path / "course.html").write_text(snippet)
     user.page.goto((tmp_path / "course.html").as_uri())
     inner = user.page.frame_locator("iframe")
-    expect(inner.get_by_role("link", name="Open in Boombust")).to_be_visible(timeout=60_000)
+    expect(inner.get_by_role("link", name="Open in Boombust")).to_be_visible()
     expect(inner.locator(".top")).to_be_hidden()
     user.faults.remove((tmp_path / "course.html").as_uri())
 

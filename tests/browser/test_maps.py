@@ -139,6 +139,6 @@ def test_the_command_serves_from_any_folder(visit, tmp_path):
     with serving([BIN / "boombust"], cwd=tmp_path) as address:
         user = visit(at=address)
         assert user.drawn("series", "y") == hosts(Beddington())
-    expect(user.page.locator("#lost")).to_be_visible(timeout=30_000)
+    expect(user.page.locator("#lost")).to_be_visible()
     user.faults.clear()  # the browser rightly complains that the server has gone
     user.page.close()

@@ -217,7 +217,7 @@ def test_a_restarted_server_brings_back_the_view_and_its_table(browser, tmp_path
         user.upload("table", table).type("r", "2.345")
     expect(user.page.locator("#lost")).to_be_visible()
     with serving([BIN / "boombust"], port=port):
-        expect(user.page.locator("#lost")).to_be_hidden(timeout=60_000)
+        expect(user.page.locator("#lost")).to_be_hidden()
         assert user.settle().value("r") == "2.345"
         expect(user.control("table", "button")).to_have_text("moths.csv")
         assert (
@@ -245,7 +245,7 @@ def test_a_link_is_copied_inside_a_frame_that_has_no_clipboard(visit):
         "allow=\"clipboard-write 'none'\"></iframe>"
     )
     frame = user.page.frame_locator("iframe")
-    expect(frame.locator(".view-verdict strong")).to_be_visible(timeout=60_000)
+    expect(frame.locator(".view-verdict strong")).to_be_visible()
     frame.get_by_role("button", name="Share").click()
     frame.get_by_text("Copy link").click()
     expect(frame.locator("#toast")).to_have_text("Copied.")
