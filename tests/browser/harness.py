@@ -17,9 +17,9 @@ from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
 BIN = Path(sys.executable).parent
-CHROMIUM = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
+# The headless shell builds no window for each visitor, which spares a quarter of the work.
+_BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
+CHROMIUM = next(filter(None, map(shutil.which, _BROWSERS)), None)
 NO_CHROMIUM = "Chromium is not on PATH. Install it, on Debian with: apt-get install chromium"
 PHONE = {"width": 390, "height": 844, "has_touch": True, "is_mobile": True}
 #: Milliseconds that any wait may take. A server may be compiling, on a core shared with other tests.
