@@ -70,13 +70,18 @@ def together(task: Callable[[S], Work[T]], items: Sequence[S]) -> Work[list[T]]:
 def together(task: Callable[[S], Work[None] | None], items: Sequence[S]) -> Work[list[Any]]: ...
 def together(task: Callable[[S], Any], items: Sequence[S]) -> Work[list[Any]]:
     """`task` of each item, in order, on the free threads. A long task is written as `Work`."""
-    count, allowance = len(items), _allowance.get()
-    if allowance is None or count < 2:
-        results = []
-        for k, item in enumerate(items):
-            results.append((yield from part(_working(task, item), k / count, (k + 1) / count)))
-        return results
+    allowance = _allowance.get()
+    if allowance is None or len(items) < 2:
+        return (yield from in_turn(task, items))
     return (yield from _Team(task, items, allowance).lead())
+
+
+def in_turn(task: Callable[[S], Any], items: Sequence[S]) -> Work[list[Any]]:
+    """As `together`, for tasks that depend on those before them."""
+    results, count = [], len(items)
+    for k, item in enumerate(items):
+        results.append((yield from part(_working(task, item), k / count, (k + 1) / count)))
+    return results
 
 
 def _working(task: Callable[[S], Any], item: S) -> Work[Any]:

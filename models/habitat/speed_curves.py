@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from models.core.errors import InputError, check_choice, check_count, check_number
 from models.core.map import as_series
 from models.core.results import DataFrame, Floats, Result, frame
+from models.core.threads import in_turn, together
 from models.core.work import Progress, Work, long_call, part, steps
 from models.habitat.critical_speed import (
     METHODS,
@@ -104,22 +105,34 @@ def critical_speeds(
             costs[k] = least_seconds(habitats[k], "exact")
         yield Progress(0.0)
     found = CriticalSpeeds(parameter, swept, {}, {}, frozenset(), model=habitat)
-    marks = np.linspace(0, 1, len(methods) * len(swept) + 1).tolist()
     for j, method in enumerate(methods):
-        curve, limit = np.full(len(swept), math.nan), TimeLimit(max_seconds)
-        for done, at in enumerate(np.argsort(costs), j * len(swept)):
-            work = _speed(habitats[at], method, limit)
-            try:
-                curve[at] = (yield from part(work, *marks[done : done + 2])) or 0.0
-            except InputError as error:
-                slow = found.too_slow | ({method} if isinstance(error, TooSlowError) else set())
-                found = replace(
-                    found, problems={**found.problems, method: str(error)}, too_slow=slow
-                )
-                yield Progress(marks[done + 1])
+        work = _curve(habitats, np.argsort(costs).tolist(), method, TimeLimit(max_seconds))
+        curve, errors = yield from part(work, j / len(methods), (j + 1) / len(methods))
+        for error in errors:
+            slow = found.too_slow | ({method} if isinstance(error, TooSlowError) else set())
+            found = replace(found, problems={**found.problems, method: str(error)}, too_slow=slow)
         found = replace(found, speeds={**found.speeds, method: curve})
         yield Progress((j + 1) / len(methods), found if parameter else None)
     return found
+
+
+def _curve(
+    habitats: list[MovingHabitat], order: list[int], method: str, limit: TimeLimit
+) -> Work[tuple[Floats, list[InputError]]]:
+    """Each habitat's speed, and why any are left as NaN."""
+    curve = np.full(len(habitats), math.nan)
+
+    def fill(at: int) -> Work[InputError | None]:
+        try:
+            curve[at] = (yield from _speed(habitats[at], method, limit)) or 0.0
+        except InputError as error:
+            yield Progress(1.0)
+            return error
+        return None
+
+    # Which values a limit leaves out must not depend on a race between threads.
+    errors = yield from (together if math.isinf(limit.allowed) else in_turn)(fill, order)
+    return curve, [error for error in errors if error]
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
+from models.core.blas import serial_blas
 from models.core.errors import InputError, check_choice, check_count, shown
 from models.core.results import Floats
 from models.core.work import Progress, Work, long_call, steps
@@ -63,6 +64,12 @@ def survival(spread: Kernel, length: float, c: float, method: str, m: int | None
             return arriving * leaving
 
         return _integral(both, half, half - c, half + c) / (length * success) if success else 0.0
+    with serial_blas():
+        return _iterated(spread, length, c, method, m)
+
+
+def _iterated(spread: Kernel, length: float, c: float, method: str, m: int | None) -> float:
+    """The estimates that take powers of the kernel's matrix."""
     step = length / (POINTS - 1)
     if spread.delta < 2 * step:
         raise InputError(

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import models
 from models import (
@@ -67,6 +68,13 @@ CALLS = {
     "fit": lambda: (models.fit, Beddington(), counts(Beddington(1.8, 4), 30)),
     "flow fit": lambda: (
         models.fit, RosenzweigMacArthur(), counts(RosenzweigMacArthur(), 8), None, ["K", "r"],
+    ),
+    "speeds": lambda: (
+        models.critical_speeds, models.MovingHabitat(), "delta_p", [0.002, 0.1, 0.3],
+        ["iterated-geometric", "row-sum-min"],
+    ),
+    "exact speeds": lambda: (
+        models.critical_speeds, models.MovingHabitat(), "b", [1, 2, 3], ["exact", "simulation"],
     ),
     "reflecting": lambda: landscape("reflecting"),
     "periodic": lambda: landscape("periodic"),
@@ -133,6 +141,19 @@ def test_the_workers_of_a_study_and_of_the_page_keep_to_one_thread(monkeypatch):
     assert ready.wait(30) and seen == [1, 1]
     look()
     assert seen[-1] == 4
+
+
+def test_matrix_products_keep_to_one_thread_and_leave_blas_as_it_was(monkeypatch):
+    seen, power = set(), np.linalg.matrix_power
+
+    def blas_threads():
+        return min(each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas")
+
+    monkeypatch.setattr(np.linalg, "matrix_power", lambda *a: seen.add(blas_threads()) or power(*a))
+    with threadpool_limits(2, "blas"):
+        habitat = models.MovingHabitat()
+        models.critical_speeds(habitat, "b", [3, 4], ["iterated-geometric"], threads=2)
+        assert seen == {1} and blas_threads() == 2
 
 
 def test_attractors_that_are_found_late_are_the_same_on_any_threads(monkeypatch):
