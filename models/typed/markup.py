@@ -1,6 +1,7 @@
 """Turns LaTeX's commands and all subscripts into plain names, functions and signs."""
 
 import re
+from itertools import pairwise
 
 from models.typed.names import CALLABLE, FUNCTIONS, GREEK
 from models.typed.tokens import MAX_NAME, Token
@@ -117,6 +118,7 @@ def _open_ended(tokens: list[Token]) -> bool:
 def _with_subscripts(tokens: list[Token]) -> list[Token]:
     """Joins each subscript to its name: a_{1,2} is a_1_2, and N_{t-1} is N_t shifted by -1."""
     found: list[Token] = []
+    primed = {name.text for name, after in pairwise(tokens) if after.is_sign("'")}
     at = 0
     while at < len(tokens):
         token, at = tokens[at], at + 1
@@ -128,7 +130,9 @@ def _with_subscripts(tokens: list[Token]) -> list[Token]:
             name = found.pop()
             token = name._replace(text=name.text.replace("λ", "lambda") + token.text)
         if token.kind in ("name", "function") and token.text.endswith("_"):
-            token, at = _subscripted(token, tokens, at)
+            # Where N and N_ are both variables, N_(t-1) is the past of the second.
+            own_index = {token.text, token.text[:-1]} <= primed and tokens[at].is_sign("(")
+            token, at = (token, at) if own_index else _subscripted(token, tokens, at)
         if token.kind in ("name", "function") and len(token.text) > MAX_NAME:
             raise token.error(f"A name may have {MAX_NAME} characters at most. Shorten it.")
         if token.is_sign("^") and (size := _raised_prime(tokens[at : at + 3])):
