@@ -23,12 +23,12 @@ class Competition(Flow):
     title = "Lotka-Volterra competition"
     story = "Two species coexist only if each holds itself back more than it holds back the other."
     citation = "Volterra (1926); Lotka (1932)"
-    r1 = Quantity(1, (0, 1000), "Growth rate of 1", "r₁", slider=(0, 2))
-    r2 = Quantity(0.5, (0, 1000), "Growth rate of 2", "r₂", slider=(0, 2))
-    K1 = Quantity(100, (1e-6, 1e9), "Capacity of 1", "K₁", slider=(1.0, 200))
-    K2 = Quantity(80, (1e-6, 1e9), "Capacity of 2", "K₂", slider=(1.0, 200))
-    a12 = Quantity(0.5, (0, 1000), "Effect of 2 on 1", "a₁₂", slider=(0, 2.5))
-    a21 = Quantity(0.4, (0, 1000), "Effect of 1 on 2", "a₂₁", slider=(0, 2.5))
+    r1 = Quantity(1, (0, 1000), "1st growth rate", "r₁", slider=(0, 2))
+    r2 = Quantity(0.5, (0, 1000), "2nd growth rate", "r₂", slider=(0, 2))
+    K1 = Quantity(100, (1e-6, 1e9), "1st capacity", "K₁", slider=(1.0, 200))
+    K2 = Quantity(80, (1e-6, 1e9), "2nd capacity", "K₂", slider=(1.0, 200))
+    a12 = Quantity(0.5, (0, 1000), "Effect of 2nd on 1st", "a₁₂", slider=(0, 2.5))
+    a21 = Quantity(0.4, (0, 1000), "Effect of 1st on 2nd", "a₂₁", slider=(0, 2.5))
     variables = (
         Variable("N1", "First species", 10, 120),
         Variable("N2", "Second species", 10, 120),
@@ -79,12 +79,12 @@ class ResourceCompetition(Flow):
     citation = "Tilman (1982)"
     D = Quantity(0.5, (0, 1000), "Turnover", "D", slider=(0, 2))
     S = Quantity(10, (0, 1000), "Supply", "S", slider=(0, 20))
-    u1 = Quantity(1, (0, 1000), "Top growth of 1", "u₁", slider=(0, 2))
-    k1 = Quantity(2, (1e-6, 1e9), "Half-saturation of 1", "k₁", slider=(0.02, 4))
-    m1 = Quantity(0.2, (0, 1000), "Death rate of 1", "m₁", slider=(0, 1))
-    u2 = Quantity(0.5, (0, 1000), "Top growth of 2", "u₂", slider=(0, 2))
-    k2 = Quantity(0.25, (1e-6, 1e9), "Half-saturation of 2", "k₂", slider=(0.02, 4))
-    m2 = Quantity(0.2, (0, 1000), "Death rate of 2", "m₂", slider=(0, 0.6))
+    u1 = Quantity(1, (0, 1000), "1st top growth", "u₁", slider=(0, 2))
+    k1 = Quantity(2, (1e-6, 1e9), "1st half-saturation", "k₁", slider=(0.02, 4))
+    m1 = Quantity(0.2, (0, 1000), "1st death rate", "m₁", slider=(0, 1))
+    u2 = Quantity(0.5, (0, 1000), "2nd top growth", "u₂", slider=(0, 2))
+    k2 = Quantity(0.25, (1e-6, 1e9), "2nd half-saturation", "k₂", slider=(0.02, 4))
+    m2 = Quantity(0.2, (0, 1000), "2nd death rate", "m₂", slider=(0, 0.6))
     variables = (
         Variable("R", "Resource", 10, 12),
         Variable("N1", "Fast grower", 0.1, 30),
