@@ -22,7 +22,7 @@ _BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser", "google-c
 CHROMIUM = next(filter(None, map(shutil.which, _BROWSERS)), None)
 NO_CHROMIUM = "Chromium is not on PATH. Install it, on Debian with: apt-get install chromium"
 PHONE = {"width": 390, "height": 844, "has_touch": True, "is_mobile": True}
-#: Milliseconds that any wait may take. A server may be compiling, on a core shared with other tests.
+#: Milliseconds that any wait may take. A server may be compiling, on a shared core.
 PATIENCE = float(os.environ.get("BOOMBUST_TIMEOUT", 60)) * 1000
 expect.set_options(timeout=PATIENCE)
 
