@@ -63,8 +63,11 @@ def warm_everything() -> None:
     models.lyapunov(models.RosenzweigMacArthur())
     models.verdict(models.typed_flow("x' = y; y' = 1000 (1 - y) - x"))
     models.verdict(models.Beddington(2, 0.5))  # a species is lost
+    models.verdict(models.typed_map("x' = x / 2; y' = y + 1e-6 (2 - y)"))  # and the other drifts
+    models.verdict(models.typed_map("x' = x + 1"))  # growth without bound
     models.lyapunov(model)
-    models.fit(models.Ricker(), [0.2, 0.5, 0.9, 1.1, 1.0], intervals=False).forecast(1)
+    for error in ("process", "observation"):
+        models.fit(models.Ricker(), [0.2, 0.5, 0.9, 1.1, 1.0], error=error).forecast(1)
     models.Fishery(models.FoodWeb([[], [0], [1]], biomass=[0.5, 0.5, 0.5]), 2, 1).run()
 
 

@@ -15,7 +15,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect
 
 from app.labs import TITLES
 from app.lessons.library import files
@@ -120,7 +119,9 @@ def test_the_image_built_from_a_wheel_starts_warm_and_read_only_behind_nginx(vis
             serves_everything(address)
             user = visit("lab=overview", at=address)
             user.page.get_by_role("link", name="The road to chaos").click()
-            expect(user.settle().drag("r", 0.975).card("verdict")).to_contain_text("Chaos")
+            r = float(user.settle().press("It settles at one density").drag("r", 0.975).value("r"))
+            first, second = user.drawn("series", "y")[:2]
+            assert r > 3.8 and second == pytest.approx(r * first * (1 - first))
             user.open("lab=fishery&tab=policies").open(
                 "model=typed&equations=x%27%3Dx%23" + "%CE%B1" * 1900
             )
