@@ -26,7 +26,7 @@ LABS = [
 #: Links that keep a worker busy for as long as the page allows. A new number defeats the cache.
 COSTLY = [
     "lab=landscape&size=512&generation=9000&playing=0&eta=0.0{}",
-    "model=HollingIII&tab=basins&r=7&alpha=21.6{}",
+    "lab=flows&tab=charts&r=1.0{}",
     "lab=habitat&kernel=gaussian&delta_n=0.05{}&delta_p=0.05&tab=speed",
 ]
 SECONDS, LATECOMERS = 8 if QUICK else 20, 4
@@ -113,8 +113,8 @@ async def lecture(address, size, pause):
 
 
 async def toiling(address, link):
-    while True:
-        visitor = await Light(address).open(link.format(RANDOM.randrange(1000)))
+    for number in itertools.count(1):
+        visitor = await Light(address).open(link.format(f"{number:03}"))
         try:
             assert await visitor.finished() > 0.5, f"{link} is no longer costly"
         finally:
