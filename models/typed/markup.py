@@ -130,8 +130,8 @@ def _with_subscripts(tokens: list[Token]) -> list[Token]:
             name = found.pop()
             token = name._replace(text=name.text.replace("λ", "lambda") + token.text)
         if token.kind in ("name", "function") and token.text.endswith("_"):
-            # Where N and N_ are both variables, N_(t-1) is the past of the second.
-            own_index = {token.text, token.text[:-1]} <= primed and tokens[at].is_sign("(")
+            # Where a variable is itself called N_, N_(t-1) is its past and not that of N.
+            own_index = token.text in primed and tokens[at].is_sign("(")
             token, at = (token, at) if own_index else _subscripted(token, tokens, at)
         if token.kind in ("name", "function") and len(token.text) > MAX_NAME:
             raise token.error(f"A name may have {MAX_NAME} characters at most. Shorten it.")

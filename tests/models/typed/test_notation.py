@@ -377,9 +377,11 @@ def test_ranges_are_set_and_all_else_is_kept(text):
     assert equations_of(after) == equations_of(before) and "# remark" in edited
 
 
-@pytest.mark.parametrize("rule", ["N_[t] + N_[t-1]", "N_(t) + N_(t-1)"])
+@pytest.mark.parametrize(
+    "rule", ["N' = N_[t] + N_[t-1]", "N' = N_(t) + N_(t-1)", "N[t+1] = N_(t) + N_(t-1)"]
+)
 def test_a_name_that_ends_in_an_underscore_is_not_taken_for_the_one_without(rule):
-    text = f"N' = {rule}\nN_' = 2 N\nN_(0) = 0.25\nN(0) = 3"
+    text = f"{rule}\nN_' = 2 N\nN_(0) = 0.25\nN(0) = 3"
     system = parse(with_ranges(text, {"N": (0, 5), "N_": (0, 7)}))
     assert [system.starts[name][1:3] for name in ("N", "N_")] == [(3, (0, 5)), (0.25, (0, 7))]
     assert trajectory(typed_map(text), steps=1).states[1].tolist() == [0.5, 6, 0.25]
