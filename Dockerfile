@@ -3,7 +3,8 @@ FROM python:3.12-slim AS build
 COPY . /src
 RUN python -m venv /opt/boombust \
     && /opt/boombust/bin/pip wheel --quiet --no-cache-dir --no-deps --wheel-dir /src/dist /src \
-    && /opt/boombust/bin/pip install --quiet --no-cache-dir /src/dist/*.whl
+    && /opt/boombust/bin/pip install --quiet --no-cache-dir \
+        --constraint /src/constraints.txt /src/dist/*.whl
 
 FROM python:3.12-slim
 
