@@ -4,25 +4,27 @@ import functools
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-_libraries = functools.cache(ThreadpoolController)
-_lock, _limit, _users = threading.Lock(), ExitStack(), 0
+_lock = threading.Lock()
+
+
+@functools.cache
+def _libraries() -> Any:
+    return ThreadpoolController().select(user_api="blas")
 
 
 @contextmanager
 def serial_blas() -> Iterator[None]:
-    """The limit is the whole process's, so the last to leave puts back what the first found."""
-    global _users
-    with _lock:
-        if not _users:
-            _limit.enter_context(_libraries().limit(limits=1, user_api="blas"))
-        _users += 1
-    try:
-        yield
-    finally:
+    """A thread that finds BLAS with several threads limits it, and that same thread restores it.
+
+    MKL keeps a limit for each thread. OpenBLAS has one for the process, which threadpoolctl lets
+    only one thread change. So both the caller of parallel work and its workers come through here.
+    """
+    with ExitStack() as limit:
         with _lock:
-            _users -= 1
-            if not _users:
-                _limit.close()
+            if any(library.num_threads != 1 for library in _libraries().lib_controllers):
+                limit.enter_context(_libraries().limit(limits=1))
+        yield

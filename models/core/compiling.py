@@ -6,21 +6,26 @@ in a folder named by a hash of its module and of every module of ours that this 
 """
 
 import functools
+import glob
 import hashlib
+import logging
 import os
 import re
 import sys
 import tempfile
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numba
 import platformdirs
 from llvmlite import binding
+from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
+_log = logging.getLogger(__name__)
 _ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(r"^(?:from|import) (models\.[\w.]+)", re.MULTILINE)
 _configuring = threading.Lock()
@@ -79,25 +84,51 @@ def marker(*modules: str) -> Path | None:
     return Path(folder, hashlib.sha256(key).hexdigest()[:16]) if folder else None
 
 
-def cached(build: Callable[[bool], Any], *modules: str) -> Any:
-    """Call `build(cache)` with numba's cache pointed at the folder for `modules`."""
-    folder = _cache_folder(*modules)
+class _ForgivingCache(FunctionCache):
+    """A damaged entry is compiled again, and one that cannot be written is kept in memory only."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling a truncated file can raise almost anything
+            self._discard()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except Exception as error:
+            _log.warning("Compiled code could not be kept in %s: %s", self.cache_path, error)
+            self._discard()
+
+    def _discard(self) -> None:
+        """The index goes with its data, or a later entry could be given another's machine code."""
+        with suppress(OSError):
+            for path in Path(self.cache_path).glob(f"{glob.escape(self._impl.filename_base)}.*"):
+                path.unlink(missing_ok=True)
+
+
+def keep_in_cache(compiled: Any, function: Callable[..., Any], *modules: str) -> None:
+    """Cache what numba makes of `function` in the folder for `modules`, if there is one."""
+    if (folder := _cache_folder(*modules)) is None:
+        return
     with _configuring:
         config: Any = numba.config
         config.reload_config()
-        theirs, config.CACHE_DIR = config.CACHE_DIR, folder or ""
+        theirs, config.CACHE_DIR = config.CACHE_DIR, folder
         try:
-            return build(folder is not None)
+            # numba has no public way to choose a cache, and raises this if it can write nowhere.
+            with suppress(RuntimeError):
+                compiled._cache = _ForgivingCache(function)
         finally:
             config.CACHE_DIR = theirs
 
 
 def kernel(function: Callable[..., Any], **options: bool) -> Callable[..., Any]:
     """Compile on first use and cache. Serial and free of the GIL, so threads can share it."""
-    return cached(
-        lambda cache: numba.njit(cache=cache, nogil=True, error_model="numpy", **options)(function),
-        function.__module__,
-    )
+    compiled: Callable[..., Any] = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    keep_in_cache(compiled, function, function.__module__)
+    return compiled
 
 
 def bare_kernel(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -16,13 +16,13 @@ import functools
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core.ccallback import CFunc
 from numba.extending import intrinsic
 
-from models.core.compiling import cached, inline
+from models.core.compiling import inline, keep_in_cache
 from models.core.results import Bools, Floats
 from models.core.vector import bits_of
 
@@ -39,9 +39,9 @@ def address_of(function: Callable[..., None], *modules: str) -> int:
     """Compile a step or a tangent, cached for as long as `modules` stay the same."""
     pointers = [types.CPointer(types.float64)] * (function.__code__.co_argcount - 1)
     signature = types.void(*pointers, types.intp)
-    compiled = cached(
-        lambda cache: numba.cfunc(signature, cache=cache, error_model="numpy")(function), *modules
-    )
+    compiled = CFunc(function, (signature.args, types.void), {}, {"error_model": "numpy"})
+    keep_in_cache(compiled, function, *modules)
+    compiled.compile()
     _alive.append(compiled)
     return int(compiled.address)
 

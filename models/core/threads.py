@@ -14,6 +14,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from typing import Any, TypeVar, overload
 
+from models.core.blas import serial_blas
 from models.core.cores import usable_cores
 from models.core.errors import check_count
 from models.core.progress import Progress, Work, part
@@ -48,7 +49,8 @@ def limited(threads: int | None) -> Iterator[None]:
         allowance = _Allowance(check_count("threads", threads, 1, MAX_THREADS))
     token = _allowance.set(allowance)
     try:
-        yield
+        with serial_blas():
+            yield
     finally:
         _allowance.reset(token)
 

@@ -111,3 +111,25 @@ def test_it_runs_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "file").touch()
     code = "import models; print(models.Logistic(2).step([0.5])[0])"
     assert run_python(code, BOOMBUST_CACHE=str(tmp_path / "file" / "cache")).strip() == "0.5"
+
+
+_STEP = "import models; print(models.trajectory(models.Logistic(2), 0.25, 1).states[1, 0])"
+
+
+def test_damaged_files_in_the_cache_are_replaced(tmp_path):
+    run_python(_STEP, BOOMBUST_CACHE=str(tmp_path))
+    indexes, code = (sorted(tmp_path.rglob(f"*.{ending}")) for ending in ("nbi", "nbc"))
+    assert len(indexes) > 2
+    for path in indexes[::2]:
+        path.write_bytes(b"")
+    for path in code:
+        path.write_bytes(path.read_bytes()[:100])
+    assert run_python(_STEP, BOOMBUST_CACHE=str(tmp_path)).strip() == "0.375"
+    assert all(path.stat().st_size > 100 for path in tmp_path.rglob("*.nb?"))
+
+
+def test_it_runs_when_the_disk_is_full(tmp_path):
+    pytest.importorskip("resource")
+    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)); "
+    assert run_python(full + _STEP, BOOMBUST_CACHE=str(tmp_path)).strip() == "0.375"
+    assert not list(tmp_path.rglob("*.nbi"))  # which would name machine code that is not there

@@ -2,6 +2,8 @@
 
 import functools
 import multiprocessing
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -217,3 +219,21 @@ def test_a_forked_process_has_threads_of_its_own():
 def test_a_bad_number_of_threads_is_refused(count):
     with pytest.raises(InputError, match=r"threads = .* Use a whole number from 1 to 1024"):
         models.orbit_diagram(Ricker(), "r", [1], threads=count)
+
+
+def test_calls_that_overlap_on_two_threads_leave_blas_as_it_was():
+    code = """
+import threading, numpy, threadpoolctl
+from models.core.blas import serial_blas
+with threadpoolctl.threadpool_limits(2, "blas") as limit:
+    limit.restore_original_limits = lambda: None
+inside, left = threading.Event(), threading.Event()
+def outlasting():
+    with serial_blas():
+        inside.set(), left.wait()
+with serial_blas():
+    (other := threading.Thread(target=outlasting)).start(), inside.wait()
+left.set(), other.join()
+print({each["num_threads"] for each in threadpoolctl.threadpool_info()})
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "{2}"
