@@ -7,7 +7,7 @@ reach, and a full step lands beyond the jump.
 import numpy as np
 
 from models.analysis.dynamics import Dynamics
-from models.analysis.jacobian import images, jacobians
+from models.analysis.jacobian import images, jacobians, uniform_probes
 from models.analysis.search import distinct
 from models.core.results import Floats
 from models.core.stepping import unchecked
@@ -20,7 +20,7 @@ def edge_roots(dynamics: Dynamics) -> Work[Floats]:
     n, found = len(scale), [np.empty((0, len(scale)))]
     for v in np.flatnonzero(~dynamics.signed & (n > 1)):
         free = np.arange(n) != v
-        x = np.random.default_rng(0).uniform(0.02, 1, (16, n)) * scale * free
+        x = uniform_probes(0.02, 16, n) * scale * free
         inflow = jacobians(bare, x, p)[:, v, free]
         if not np.any((inflow > 0).any(axis=0) & (inflow < 0).any(axis=0)):
             continue

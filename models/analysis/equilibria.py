@@ -123,22 +123,23 @@ def equilibria(model: Map, start: ArrayLike | None = None) -> Work[Equilibria]:
     dynamics = Dynamics.of(model, None, model.state(start))
     points = yield from roots(dynamics, 1, 1 + model.slowness // 6)
     points = distinct(np.vstack([points, (yield from edge_roots(dynamics))]))
+    # At a transcritical point Newton creeps toward the axis and stops at no real root.
+    inside = np.all((np.abs(dynamics.coordinates(points)) < 11.5) | (points == 0), axis=1)
+    sound = isolated(dynamics, points, np.where(inside, MARGIN, 1e-5))
     supports = (points != 0) | dynamics.signed
+    order = np.lexsort(points.T[::-1])
     found: list[Equilibrium] = []
-    for support in sorted(set(map(tuple, supports)), key=lambda s: (sum(s), s[::-1])):
-        group = points[np.all(supports == support, axis=1)]
-        found += yield from _classify(dynamics, group[np.lexsort(group.T[::-1])])
+    for support in sorted(set(map(tuple, supports.tolist())), key=lambda s: (sum(s), s[::-1])):
+        rows = order[np.all(supports[order] == support, axis=1)]
+        doubtful = points[rows[~sound[rows] & inside[rows]]]
+        found += yield from _classify(dynamics, points[rows[sound[rows]]], doubtful)
     return Equilibria((replace(e, model=model) for e in found), model, len(dynamics.totals) > 0)
 
 
-def _classify(dynamics: Dynamics, group: Floats) -> Work[list[Equilibrium]]:
-    """Judge roots that share their species, and weed out the ones that are not isolated."""
-    # At a transcritical point Newton creeps toward the axis and stops at no real root.
-    inside = np.all((np.abs(dynamics.coordinates(group)) < 11.5) | (group == 0), axis=1)
-    sound = np.where(inside, isolated(dynamics, group, MARGIN), isolated(dynamics, group, 1e-5))
-    doubtful = group[~sound & inside]
+def _classify(dynamics: Dynamics, sound: Floats, doubtful: Floats) -> Work[list[Equilibrium]]:
+    """Judge roots that share their species. Many that are not isolated make one line."""
     found = []
-    for root in group[sound]:
+    for root in sound:
         found.append(judge(dynamics, root[None]))
         yield Progress(0)
     if len(doubtful) > 2:
@@ -157,9 +158,11 @@ def judge(dynamics: Dynamics, points: Floats, absent: Bools | None = None) -> Eq
         along = np.where(steep, np.copysign(math.inf, along), along)
     with np.errstate(all="ignore"):
         product = functools.reduce(lambda so_far, step: step @ so_far, along)
-    multipliers = np.linalg.eigvals(np.nan_to_num(product, posinf=1e300, neginf=-1e300)) + 0j
-    if np.isinf(product).any():
-        endless = np.abs(multipliers) > 1e100
+    if np.isfinite(product).all():
+        multipliers = np.linalg.eigvals(product) + 0j
+    else:
+        multipliers = np.linalg.eigvals(np.nan_to_num(product, posinf=1e300, neginf=-1e300)) + 0j
+        endless = (np.abs(multipliers) > 1e100) & np.isinf(product).any()
         multipliers[endless] = np.copysign(math.inf, multipliers[endless].real)
     multipliers = multipliers[np.lexsort((-multipliers.imag, -np.abs(multipliers)))]
     multipliers = multipliers[

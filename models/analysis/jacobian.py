@@ -1,6 +1,8 @@
 """Derivatives of a step, exact to rounding, and the places where it has none."""
 
+import functools
 import math
+import sys
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from models.core.stepping import BATCH, advance_tangent, scratch_for, signed_in,
 
 #: A density that stands for "as good as none".
 REMNANT = 1e-100
+_LARGEST = sys.float_info.max
 
 
 @kernel
@@ -73,21 +76,43 @@ def images(program: Floats, states: Floats, p: Floats) -> Floats:
 
 def on_a_kink(program: Floats, states: Floats, p: Floats, scale: Floats, within: float) -> bool:
     """Whether the value or the slope jumps `within` this share of any of `states`."""
-    n, bare = states.shape[1], unchecked(program)
-    sizes = np.abs(states) + np.where(signed_in(program, n), scale, 0)
-    here = np.repeat(sizes, n, axis=0)
-    there = np.repeat(np.roll(sizes, -1, axis=0), n, axis=0)
-    nudges, states = within * here * np.tile(np.eye(n), (len(states), 1)), np.repeat(states, n, 0)
-    ends = states + nudges, states - nudges
-    above, below = (jacobians(bare, end, p) for end in ends)
-    with np.errstate(all="ignore"):
-        share = np.where(there[:, :, None] > 0, here[:, None, :] / there[:, :, None], 0)
-        steepness = 1 + np.abs(above) * share
-        bend = np.abs(above - below) * share > max(1e-3, 500 * within) * steepness
-        rise = images(bare, ends[0], p) - images(bare, ends[1], p)
-        miss = np.abs(rise - np.einsum("svj,sj->sv", np.nan_to_num(above + below), nudges))
-        jump = miss > 10 * within * there * steepness.max(axis=2)
-    return bool(bend.any() or jump.any())
+    sizes = np.abs(states) + np.where(signed_in(program, states.shape[1]), scale, 0)
+    states, sizes, p = (np.array(each, dtype=float, order="C") for each in (states, sizes, p))
+    return bool(_on_a_kink(unchecked(program), states, sizes, p, float(within)))
+
+
+@kernel
+def _on_a_kink(program: Floats, states: Floats, sizes: Floats, p: Floats, within: float) -> bool:
+    """Lanes 2j and 2j + 1 hold a state with its variable j nudged up and down."""
+    count, n = states.shape
+    x, lanes = np.empty((n, 2 * n)), np.empty((len(p), 2 * n))
+    for k in range(len(p)):
+        for i in range(2 * n):
+            lanes[k, i] = p[k, 0]
+    for s in range(count):
+        here, there = sizes[s], sizes[(s + 1) % count]
+        for v in range(n):
+            for i in range(2 * n):
+                x[v, i] = states[s, v]
+            x[v, 2 * v] += within * here[v]
+            x[v, 2 * v + 1] -= within * here[v]
+        image, slopes = linearise(program, x, lanes)
+        for j in range(n):
+            for v in range(n):
+                above, below, steepest = slopes[v, :, 2 * j], slopes[v, :, 2 * j + 1], 1.0
+                for k in range(n):
+                    share = here[k] / there[v] if there[v] > 0 else 0.0
+                    steepness = 1 + abs(above[k]) * share
+                    if abs(above[k] - below[k]) * share > max(1e-3, 500 * within) * steepness:
+                        return True
+                    if steepness > steepest or math.isnan(steepness):
+                        steepest = steepness
+                both = above[j] + below[j]
+                both = 0.0 if math.isnan(both) else min(max(both, -_LARGEST), _LARGEST)
+                rise = image[v, 2 * j] - image[v, 2 * j + 1]
+                if abs(rise - both * (within * here[j])) > 10 * within * there[v] * steepest:
+                    return True
+    return False
 
 
 def depends_on_direction(program: Floats, states: Floats, p: Floats, scale: Floats) -> bool:
@@ -110,9 +135,17 @@ def infinite_slopes(program: Floats, state: Floats, p: Floats) -> Bools:
     return np.asarray((nearer / 1.5 > near) & (near > 10))
 
 
+@functools.lru_cache(maxsize=64)
+def uniform_probes(low: float, rows: int, columns: int) -> Floats:
+    """Numbers from `low` to 1, the same at every call. Seeding a generator is slow."""
+    probes = np.random.default_rng(0).uniform(low, 1, (rows, columns))
+    probes.flags.writeable = False
+    return probes
+
+
 def is_stepwise(program: Floats, p: Floats, scale: Floats) -> bool:
     """Whether some variable moves only in steps, as when it is rounded to whole individuals."""
-    probes = np.random.default_rng(0).uniform(0.01, 1, (24, len(scale))) * scale
+    probes = uniform_probes(0.01, 24, len(scale)) * scale
     probes *= np.repeat([1, 1, 10], 8)[:, None]
     bare = unchecked(program)
     flat = ~jacobians(bare, probes, p).any(axis=(0, 2))

@@ -10,6 +10,7 @@ from models.analysis.jacobian import images, jacobians
 from models.analysis.newton import denoised, newton
 from models.analysis.pacing import batches
 from models.analysis.sweeping import run_lanes
+from models.core.compiling import kernel
 from models.core.results import Bools, Floats
 from models.core.stepping import unchecked
 from models.core.work import Progress, Work, finished
@@ -19,6 +20,8 @@ _CLOSE = (1e-5, 1e-3, 0.01, 0.04, 0.1, 0.17, 0.25, 0.35, 0.48, 0.65, 0.9, 1.3, 2
 #: Powers of ten either side of it.
 _DECADES = 15
 _BUDGET = 4096
+#: More distinct roots than this lie on a line.
+_MANY = 400
 
 
 def roots(
@@ -75,28 +78,47 @@ def _nearest(dynamics: Dynamics, points: Floats) -> Floats:
     return np.asarray(points[reach <= max(1.5, 1.001 * np.sort(reach)[1])])
 
 
-def isolated(dynamics: Dynamics, points: Floats, gap: float = 1e-7) -> Bools:
+def isolated(dynamics: Dynamics, points: Floats, gap: Floats | float = 1e-7) -> Bools:
     """The equilibria with no multiplier within `gap` of 1, among the species that are present."""
     if not len(points):
         return np.zeros(0, dtype=bool)
     present = (points != 0) | dynamics.signed
     inner = jacobians(dynamics.program, points, dynamics.p)
     inner = np.where(present[:, :, None] & present[:, None, :], inner, 0)
-    values = np.linalg.eigvals(np.nan_to_num(inner, posinf=1e150, neginf=-1e150))
-    return np.asarray(np.abs(values - 1).min(axis=1) >= gap)
+    if not np.isfinite(inner).all():
+        inner = np.nan_to_num(inner, posinf=1e150, neginf=-1e150)
+    return np.asarray(np.abs(np.linalg.eigvals(inner) - 1).min(axis=1) >= gap)
 
 
 def distinct(points: Floats, tolerance: float = 1e-5) -> Floats:
     """The rows of `points` without those that repeat an earlier one, in relative terms."""
+    points = np.array(points, dtype=float, order="C")
+    if (kept := _first_of_each(points, tolerance, _MANY)).sum() <= _MANY:
+        return np.asarray(points[kept])
+    # A line of them, on which a repeat does no harm. Comparing every pair would be slow.
     with np.errstate(divide="ignore"):
         keys = np.hstack([np.sign(points), np.round(np.log(np.abs(points)) / tolerance)])
-    points, kept = points[np.sort(np.unique(keys, axis=0, return_index=True)[1])], []
-    if len(points) > 400:  # a line of them, on which a repeat does no harm
-        return points
-    while len(points):
-        kept.append(points[0])
-        points = points[np.any(np.abs(points - points[0]) > tolerance * np.abs(points[0]), axis=1)]
-    return np.array(kept).reshape(-1, points.shape[1])
+    return np.asarray(points[np.sort(np.unique(keys, axis=0, return_index=True)[1])])
+
+
+@kernel
+def _first_of_each(points: Floats, tolerance: float, most: int) -> Bools:
+    """Marks the rows that repeat no marked row before them, and stops once it is past `most`."""
+    kept, firsts, count = np.zeros(len(points), np.bool_), np.empty(most + 1, np.int64), 0
+    for row in range(len(points)):
+        new = True
+        for first in firsts[:count]:
+            new = False
+            for v in range(points.shape[1]):
+                new |= abs(points[row, v] - points[first, v]) > tolerance * abs(points[first, v])
+            if not new:
+                break
+        if new:
+            kept[row], firsts[count] = True, row
+            count += 1
+            if count > most:
+                break
+    return kept
 
 
 def solving(dynamics: Dynamics, x: Floats, p: Floats, period: int, rounds: int) -> Work[Bools]:

@@ -12,6 +12,7 @@ import numpy as np
 import scipy
 from numba import carray
 
+from models.analysis.jacobian import uniform_probes
 from models.analysis.newton import newton, solve
 from models.core.compiling import inline
 from models.core.limits import floor_of, has_collapsed, settled
@@ -30,16 +31,17 @@ from models.core.stepping import (
 )
 
 _PROBES = 40
+_SIZES = 10.0 ** np.resize([0, 0, -1, 1, -3, 3, -8, 8], _PROBES)
 
 
 def conserved(step: Floats, p: Floats, scale: Floats) -> Floats:
     """The weights (totals, variables) of each sum that no step changes, in any lane of `p`."""
-    n, random = len(scale), np.random.default_rng(0)
+    n = len(scale)
     none = np.empty((0, n))
     if n == 1:
         return none
-    x = scale[:, None] * random.uniform(0.05, 1, (n, _PROBES))
-    x *= 10.0 ** np.resize([0, 0, -1, 1, -3, 3, -8, 8], _PROBES)
+    x = scale[:, None] * uniform_probes(0.05, n, _PROBES)
+    x *= _SIZES
     image = x.copy()
     lanes = np.linspace(0, p.shape[1] - 1, _PROBES).round().astype(int)
     step_lanes(unchecked(step), image, np.ascontiguousarray(p[:, lanes]))
@@ -48,7 +50,8 @@ def conserved(step: Floats, p: Floats, scale: Floats) -> Floats:
         return none
     change, size = (image - x).T[sound], (np.abs(image) + x).T[sound]
     unit = np.median(size, axis=0)
-    _, spread, directions = np.linalg.svd(change / unit / (size / unit).max(axis=1, keepdims=True))
+    changes = change / unit / (size / unit).max(axis=1, keepdims=True)
+    _, spread, directions = np.linalg.svd(changes, full_matrices=False)
     weights = directions[spread < 1e-12]
     if len(weights) in (0, n):  # where nothing moves at all, no total is worth naming
         return none

@@ -1,8 +1,9 @@
 """The flow contract: a model that changes continuously, by differential equations."""
 
+import functools
 import inspect
 import math
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,12 @@ from models.core.differences import completed
 from models.core.map import Map, needs_generations, scales_of
 from models.core.results import Floats
 from models.core.stepping import has_tangent, unchecked
+
+
+@functools.lru_cache(maxsize=256)
+def _arguments_of(rule: Any) -> tuple[str, ...]:
+    rule = getattr(rule, "py_func", rule)
+    return tuple(inspect.signature(rule).parameters) if inspect.isfunction(rule) else ()
 
 
 class Flow(Map):
@@ -48,10 +55,9 @@ class Flow(Map):
     @property
     def forced(self) -> bool:
         """Whether the rates depend on time."""
-        rule = getattr(type(self), "rule", None)
-        rule = getattr(rule, "py_func", rule)
-        own = {*self.fields(), *(v.name for v in self.variables)}
-        return inspect.isfunction(rule) and "t" in inspect.signature(rule).parameters.keys() - own
+        if "t" not in _arguments_of(getattr(type(self), "rule", None)):
+            return False
+        return "t" not in {*self.fields(), *(v.name for v in self.variables)}
 
     def forcing_period(self) -> float:
         """The time after which a forced flow's rates repeat. NaN if they never do."""
