@@ -12,6 +12,7 @@ FROM python:3.12-slim
 ENV PATH=/opt/boombust/bin:$PATH \
     BOOMBUST_CACHE=/var/cache/boombust \
     BOOMBUST_ADDRESS=0.0.0.0 \
+    BOOMBUST_PROCESSES=auto \
     HOME=/var/cache/boombust \
     TMPDIR=/var/cache/boombust \
     PYTHONUNBUFFERED=1

@@ -9,6 +9,9 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 gc.disable()  # imports make much and free nothing
 try:
+    from app.server.processes import stop_on_sigterm
+
+    stop_on_sigterm()
     from app.server.starting import start
 finally:
     gc.freeze()

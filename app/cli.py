@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from app.server.addresses import EVERYWHERE, announcement, own_numbers
+from app.server.capacity import usable_processes
+from app.server.processes import stop_on_sigterm
 from app.studies import options as study_options
 
 #: Each option's default, unless BOOMBUST_ and its name in capitals is set, and its help.
@@ -16,7 +18,7 @@ _OPTIONS = {
     "host": ("", "the public host names, with commas, and with the port unless it is 80 or 443"),
     "address": ("", "where to listen: by default this computer only, or everywhere with a host"),
     "prefix": ("", "a path in front of every address, such as /boombust"),
-    "processes": ("1", "how many server processes to run"),
+    "processes": ("1", "how many server processes to run, or auto for as many as the cores allow"),
     "pages": ("", "how many open pages each process holds: by default 150"),
     "memory": ("", "megabytes past which a process opens no more pages: by default 2000"),
     "lessons": ("", "a folder of your own lessons"),
@@ -42,6 +44,7 @@ def _serving(arguments: Sequence[str]) -> tuple[argparse.Namespace, list[str]]:
     parser.add_argument("--show", action="store_true", help="open the dashboard in a browser")
     parser.add_argument("--allow-websocket-origin", action="append", default=[], help="as --host")
     known, others = parser.parse_known_args(arguments)
+    known.processes = "0" if known.processes == "auto" else known.processes
     for name, most in (("port", 65535), ("processes", 256), ("pages", 10**5), ("memory", 10**7)):
         if (text := getattr(known, name)) and not (text.isdecimal() and int(text) <= most):
             parser.error(f"{name} {text!r} is out of range. Use a whole number up to {most}")
@@ -54,8 +57,10 @@ def _serving(arguments: Sequence[str]) -> tuple[argparse.Namespace, list[str]]:
 
 
 def _serve(known: argparse.Namespace, others: list[str]) -> None:
+    stop_on_sigterm()
     from panel.command import main as panel
 
+    known.processes = str(int(known.processes or 1) or usable_processes())
     known.lessons = known.lessons and str(Path(known.lessons).resolve())
     for name in ("lessons", "pages", "memory", "processes"):  # the server reads these from there
         if value := getattr(known, name):

@@ -1,5 +1,5 @@
-"""Run by `panel serve app` once for each visitor."""
+"""Run by `panel serve app` for each visitor's HTML, and again for the page itself."""
 
-from app.page.page import serve
+from app.page.arrival import serve
 
 serve()

@@ -88,11 +88,14 @@ class Guide:
     # What the lab shows
 
     @property
-    def veiled(self) -> bool:
+    def withholding(self) -> bool:
         """Until the prediction is made, only the step's own `Before` picture may be seen."""
-        waiting = self.lesson.version > 1 and not self.predicted and not self.finished
+        return self.lesson.version > 1 and not self.predicted and not self.finished
+
+    @property
+    def veiled(self) -> bool:
         before, lab = dict(self.stage.before), self._lab
-        return waiting and not (before and lab.state.texts() == lab.texts_at(before))
+        return self.withholding and not (before and lab.state.texts() == lab.texts_at(before))
 
     @property
     def hushed(self) -> tuple[str, ...]:

@@ -19,7 +19,7 @@ def size_of(value: Any) -> int:
     """About how many bytes the arrays in a result hold on to."""
     if isinstance(value, np.ndarray):
         return size_of(value.base) if isinstance(value.base, np.ndarray) else value.nbytes + 112
-    if isinstance(value, str):
+    if isinstance(value, str | bytes):
         return len(value) + 64
     if dataclasses.is_dataclass(value) or isinstance(value, FoodWeb):
         value = vars(value)

@@ -11,8 +11,8 @@ from typing import Any, Protocol
 
 from app.live.cache import SHARED
 from app.live.jobs import Job
-from app.live.load import crowding, patience
-from app.live.workers import QUICK, SLOW, Budget
+from app.live.load import patience
+from app.live.workers import LESSER, QUICK, SLOW, Budget, Workers
 from models import InputError
 
 _log = logging.getLogger(__name__)
@@ -23,6 +23,8 @@ SLICE = 0.02
 URGENT = 0.2
 #: Seconds between a job's first picture and its sharper ones, which a drag would only drop.
 REST = 0.2
+#: Seconds between two looks at a job that polls.
+POLL = 0.05
 
 
 @dataclass(frozen=True)
@@ -54,12 +56,13 @@ class _Run:
         self._work, self._spent = job.work(), 0.0
         self._waiting: list[Callable[[], None]] = []
         self._lock = threading.Lock()
+        self._place = () if job.rank is None else (job.rank, time.monotonic())
 
     @property
     def urgent(self) -> bool:
         return self.report.result is None and self.report.done is not None and self._spent < URGENT
 
-    def step(self, budget: Budget, then: Callable[[], None]) -> None:
+    def step(self, budget: Budget, workers: Workers | None, then: Callable[[], None]) -> None:
         """Call `then`, on any thread, once the next slice is done."""
         with self._lock:
             if self.report.done is None:
@@ -67,15 +70,18 @@ class _Run:
                 return
             self._waiting.append(then)
             if len(self._waiting) == 1:
-                (QUICK if self.urgent else SLOW).submit(budget, self._slice)
+                (workers or self._workers()).submit(budget, self._slice, self._place)
+
+    def _workers(self) -> Workers:
+        if not self.urgent:
+            return SLOW
+        return LESSER if self.job.after else QUICK
 
     def _slice(self) -> None:
         start, blank = time.thread_time(), self.report.result is None
-        report = self._advance(start + SLICE)
-        self._spent += (spent := time.thread_time() - start)
-        # In a crowd a long job pauses between slices, since its Python holds up the event loop.
-        pause = 0.0 if blank and self._spent < URGENT else 4 * crowding() * spent
-        rest = patience(REST) if blank and report.result is not None else pause
+        report = self._advance(start + SLICE * (not self.job.polls))
+        self._spent += time.thread_time() - start
+        rest = patience(REST) if blank and report.result is not None else POLL * self.job.polls
         with self._lock:
             self.report, self.rest, waiting, self._waiting = report, rest, self._waiting, []
         for then in waiting:
@@ -100,10 +106,15 @@ _UNDER_WAY: weakref.WeakValueDictionary[Hashable, _Run] = weakref.WeakValueDicti
 
 
 class Latest:
-    """Runs one job at a time and always takes the newest next, so a drag builds no backlog."""
+    """Runs one job at a time and always takes the newest next, so a drag builds no backlog.
 
-    def __init__(self, loop: Loop, report: Callable[[Report], None]) -> None:
-        self._loop, self._report = loop, report
+    Unless `workers` are given, a job begins on the quick ones and goes on to the slow ones.
+    """
+
+    def __init__(
+        self, loop: Loop, report: Callable[[Report], None], workers: Workers | None = None
+    ) -> None:
+        self._loop, self._report, self._workers = loop, report, workers
         self._wanted: Job | None = None
         self._run: _Run | None = None
         self._seen: object = None
@@ -133,20 +144,24 @@ class Latest:
     def cancel(self) -> None:
         self._wanted = self._run = self._seen = None
 
+    def _nearly_there(self) -> bool:
+        """Whether an outdated job should still give its first picture, to keep a drag moving."""
+        run = self._run
+        return run is not None and run.urgent and not run.job.polls and self._workers is None
+
     def _proceed(self) -> None:
         job = self._wanted
         if self._in_flight or job is None:
             return
-        if self._run is None or (self._run.job.key != job.key and not self._run.urgent):
+        if self._run is None or (self._run.job.key != job.key and not self._nearly_there()):
             if job.shared and (result := SHARED.get(job.key)) is not None:
                 self.cancel()
                 self._report(Report(job, result))
                 return
             self._run = _UNDER_WAY.setdefault(job.key, _Run(job)) if job.shared else _Run(job)
         self._in_flight = True
-        self._run.step(
-            self._loop.budget, partial(self._loop.soon, partial(self._landed, self._run))
-        )
+        landed = partial(self._loop.soon, partial(self._landed, self._run))
+        self._run.step(self._loop.budget, self._workers, landed)
 
     def _landed(self, run: _Run) -> None:
         report, rest, self._in_flight = run.report, run.rest, False

@@ -77,12 +77,6 @@ function reveal(item) {
   centre()
 }
 
-/** Bokeh can miss that a plot has shrunk beside a longer note, and would draw over the note. */
-function refit(el) {
-  const plot = Bokeh.index.query_one((view) => view.el === el)
-  if (el.isConnected && Math.abs(plot?.layout?.bbox.height - el.clientHeight) > 1.5) plot.compute_layout()
-}
-
 /** Bokeh's widgets tell a screen reader neither a slider's name nor whether a button is pressed. */
 function describe(node) {
   for (const each of node.querySelectorAll("*")) {
@@ -90,10 +84,8 @@ function describe(node) {
     else if (each.matches(".noUi-handle")) each.setAttribute("aria-label", node.querySelector(".bk-slider-title").textContent.replace(/: $/, ""))
     else if (each.matches("[type=checkbox]")) each.setAttribute("aria-label", each.nextElementSibling.textContent)
     else if (each.matches("textarea")) Object.assign(each, {spellcheck: false, autocapitalize: "off", wrap: "off"})
-    else if (each.matches("button") && node.host?.matches(".tabs, .chips, .heading, .pressable")) each.setAttribute("aria-pressed", each.matches(".bk-active"))
-    else if (each.matches("button") && node.host?.matches(".theme, .menu")) each.setAttribute("aria-label", node.host.matches(".theme") ? "Switch between light and dark" : "Export and more")
-    if (each.matches(".bk-Plot") && !each.watched) (each.watched = new ResizeObserver(() => refit(each))).observe(each)
-    if (each.matches(".bk-active, [aria-current]") && node.host?.matches(".tabs, .nav")) reveal(each)
+    else if (each.matches("button") && node.host?.matches(".tabs, .chips, .heading")) each.setAttribute("aria-pressed", each.matches(".bk-active"))
+    if (each.matches(".bk-active") && node.host?.matches(".tabs")) reveal(each)
   }
 }
 
@@ -103,7 +95,7 @@ function nudge(event) {
   const handle = input?.tagName === "INPUT" && /^Arrow(Up|Down)$/.test(event.key) && widget?.nextElementSibling?.shadowRoot?.querySelector(".noUi-handle")
   if (!handle) return
   event.preventDefault()
-  for (const _ of [0, 1]) handle.dispatchEvent(new KeyboardEvent("keydown", {key: `Page${event.key.slice(5)}`}))
+  for (const _ of [0, 1]) handle.dispatchEvent(new KeyboardEvent("keydown", {key: `Page${event.key.slice(5)}`, repeat: event.repeat, composed: true}))
 }
 
 /** The link to a lab leads to where this tab left it. Other typed equations keep only its table. */
@@ -124,7 +116,7 @@ async function reconnect(address, table) {
   // A connection that keeps failing is tried ever more seldom, and a class does not return at once.
   const recent = (stash.get("reconnected") || []).filter((at) => Date.now() - at < 120000)
   const pause = (seconds) => new Promise((done) => setTimeout(done, 1000 * seconds * (0.5 + Math.random())))
-  const answers = () => fetch("app/static/plot.css", {cache: "no-store"}).then((reply) => reply.ok, () => false)
+  const answers = () => fetch("app/static/text.css", {cache: "no-store"}).then((reply) => reply.ok, () => false)
   await pause(2 ** recent.length)
   while (document.hidden || !(await answers())) await pause(2)
   stash.set("reconnected", [...recent, Date.now()])
@@ -132,14 +124,16 @@ async function reconnect(address, table) {
   location.reload()
 }
 
-export function render({model}) {
+/** Starts the page, and returns its cards. */
+function start(model) {
+  byId("unconnected").hidden = true
   let table = history.state?.table, silence = 0, lost = false
   const send = (type, more) => {
     if (more?.base64) silence = -8 // a file on a slow line holds up the answers behind it
     if (!lost) model.send_msg({type, ...more})
   }
   let page = {}, scenario, describeTimer, ticking, lastTick = 0, asked = 0
-  const waiting = new Map()
+  const waiting = new Map(), cards = new Cards(send), dragging = new Dragging(send, cards)
   // A lesson that came in a link is in its fragment, which goes wherever the link does.
   const fragment = location.hash
   const linked = (more) => `?${page.link}${more}${page.link.includes("&lesson=-&") ? fragment : ""}`
@@ -184,48 +178,57 @@ export function render({model}) {
     setTimeout(() => requestAnimationFrame(ask), lastTick + 1000 * page.interval - 8 - performance.now())
   }
 
-  function show(news) {
-    page = news
+  /** `news` holds only what has changed, with elements' HTML under their ids, and `changes` what has in each card. */
+  function show(news, changes = {}) {
+    page = {...page, ...news}
     if (!page.modes.taught) stash.set(`link-${page.lab}`, page.link)
     for (const [mode, on] of Object.entries(page.modes)) root.classList.toggle(mode, on)
+    for (const [key, html] of Object.entries(news)) if (key.startsWith("#")) write(byId(key.slice(1)), html)
+    if (news["#labs"]) reveal(byId("labs").querySelector("[aria-current]"))
+    byId("projector").ariaPressed = page.modes.projector
+    cards.take(page.layout, changes)
+    dragging.follow(page, changes)
     byId("outward").href = address()
     const kept = page.missing && !show.resent && (table || stash.get(`table-${page.lab}`))
     if (kept && kept.name === page.missing) (show.resent = true), send("upload", {size: 0, remembered: true, ...(table = kept)})
     record(linked(page.lasting), Boolean(page.interval))
     describeTimer = describeTimer || setTimeout(() => ((describeTimer = null), describe(document)), 400)
-    for (const [number, done] of waiting) if (number <= page.answered && !page.busy) waiting.delete(number), done()
+    for (const [number, done] of waiting) if (number <= page.answered && !page.busy && !page.framing) waiting.delete(number), cards.ready().then(done)
     animate()
   }
 
-  const sharing = {
-    link: () => copy(address()),
-    qr: () => send("qr", {text: address()}),
-    embed: () => present("Paste this into a course page", `<iframe src="${address("&embed=1").replaceAll("&", "&amp;")}" title="Boombust" width="100%" height="760" style="border:0" allow="clipboard-write"></iframe>`),
-    save: () => send("save"),
-    open: () => pick("open"),
-    write: () => send("write", {text: shelf.get("draft")}),
-    lesson: () => pick("lesson"),
+  const sharing = [
+    [() => copy(address()), "Copy link"],
+    [() => send("qr", {text: address()}), "QR code"],
+    [() => present("Paste this into a course page", `<iframe src="${address("&embed=1").replaceAll("&", "&amp;")}" title="Boombust" width="100%" height="760" style="border:0" allow="clipboard-write"></iframe>`), "Embed in a course page"],
+    [() => send("save"), "Save scenario"],
+    [() => pick("open"), "Open scenario…"],
+    [() => send("write", {text: shelf.get("draft")}), "Write a lesson…"],
+    [() => pick("lesson"), "Open a lesson file…"],
+  ]
+  dropDown(byId("share"), sharing, (act) => act())
+  for (const id of ["projector", "dismiss", "pin"]) byId(id).onclick = () => send(id)
+  byId("theme").onclick = () => {
+    root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark"
+    try { localStorage.setItem("boombust-theme", root.dataset.theme) } catch {}
+    cards.repaint()
   }
+  byId("tools").hidden = false
   window.boombust = {
     pick,
     async paste() {
       try { takeText(await navigator.clipboard.readText()) } catch { tell("Press Ctrl+V, or ⌘V, to paste the cells.") }
     },
-    share: (item) => sharing[item](),
-    theme() {
-      root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark"
-      try { localStorage.setItem("boombust-theme", root.dataset.theme) } catch {}
-      send("theme")
-    },
     /** Resolves once the server has finished all that it was asked so far. */
-    settled: () => new Promise((done) => (waiting.set(++asked, done), send("ask", {number: asked}))),
+    settled: () => new Promise((done) => (dragging.rest(), waiting.set(++asked, done), send("ask", {number: asked}))),
   }
   const receivers = {
     ...teaching(send),
     show,
+    frames: (about, batch) => dragging.receive(about, batch),
     nudge() {},
     paper({text: view}) {
-      byId("paper").onsubmit = ({target, submitter}) => submitter.value && send("figure", {view, ...Object.fromEntries(new FormData(target))})
+      byId("paper").onsubmit = ({target, submitter}) => submitter.value && send("card", {view, action: "figure", ...Object.fromEntries(new FormData(target))})
       byId("paper").showModal()
     },
     file: download,
@@ -236,7 +239,13 @@ export function render({model}) {
     // A scenario of another lab is carried there, and opened again.
     elsewhere: ({text}) => (stash.set("scenario", scenario), location.assign(`?lab=${text}`)),
   }
-  model.on("msg:custom", (message) => ((silence = 0), receivers[message.type](message)))
+  // Parcels take a moment to inflate, and messages must keep their order.
+  let turn = Promise.resolve()
+  model.on("msg:custom", ([text, parcel]) => {
+    const message = JSON.parse(text), content = parcel ? unpacked(parcel) : undefined
+    silence = 0
+    turn = turn.then(async () => receivers[message.type](message, await content)).catch(reportError)
+  })
   const lose = () => lost || ((lost = true), reconnect(page.link ? linked(page.lasting) : location.href, table))
   model.document.on_event("connection_lost", lose)
   // A browser is not told when the other end of a socket has gone, so the server is asked.
@@ -245,7 +254,18 @@ export function render({model}) {
   document.addEventListener("paste", pasted)
   for (const type of ["dragover", "drop"]) document.addEventListener(type, dragged)
   document.addEventListener("click", (event) => goBack(event, page.lasting))
-  send("hello", {fragment: fragment.slice(1), touch: matchMedia("(pointer: coarse)").matches})
+  send("hello", {fragment: fragment.slice(1)})
   if (stash.get("scenario")) openScenario(stash.get("scenario")), stash.set("scenario", null)
-  return document.createElement("span")
+  return cards
+}
+
+let cards, focused
+addEventListener("focusin", (event) => ([focused] = event.composedPath()))
+
+/** Panel calls this again whenever a card gains its first widgets, and takes all of them off the page to do so. */
+export function render({model}) {
+  const controls = model.get_child("controls")
+  cards ??= start(model)
+  cards.place(new Map(model.owners.map((key, k) => [key, controls[k]])))
+  if (document.activeElement === document.body && focused?.isConnected && focused.getRootNode() !== document) focused.focus({preventScroll: true})
 }

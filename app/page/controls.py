@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 
 from app.live.runner import Loop
-from app.page.bound import Bound, Calendar, Editor, File, Line, Select, Slider, Switch
+from app.page.bound import Bound, Calendar, Editor, File, Line, Select, Slider, Switch, Track
 from app.page.styled import box, button, fill, put, styled
 from app.shell.controls import Button, Control, Season
 from app.shell.lab import Lab
@@ -50,6 +50,9 @@ class Controls:
             made.follow()
         fill(self.layout, [made.layout for made in shown])
 
+    def tracks(self) -> list[Track]:
+        return [made for made in self._made.values() if isinstance(made, Track)]
+
     def _widgets(self, control: Control) -> Bound | Buttons | None:
         lab, loop = self._lab, self._loop
         if isinstance(control, Season):
@@ -72,12 +75,18 @@ class Fold:
     """Controls behind a heading. Their widgets are made when it is first opened."""
 
     def __init__(self, lab: Lab, loop: Loop, title: str) -> None:
-        self._lab, self._controls = lab, Controls(lab, loop)
-        self._heading = styled(pn.widgets.Toggle, "heading", label=title)
+        self._lab, self._loop = lab, loop
+        self.controls: Controls | None = None
+        self._heading = styled(pn.widgets.Toggle, "heading fold", label=title)
         self._heading.param.watch(lambda event: lab.on_change(), "value")
-        self.layout = box("fold", self._heading, self._controls.layout)
 
-    def show(self, controls: Sequence[Control]) -> None:
+    def show(self, controls: Sequence[Control]) -> list[Any]:
+        """Returns its parts, to be stacked."""
         if any(control in self._lab.problems for control in controls):
             put(self._heading, value=True)
-        self._controls.show(controls if self._heading.value else ())
+        if self._heading.value and not self.controls:
+            self.controls = Controls(self._lab, self._loop, "controls folded")
+        if not self.controls:
+            return [self._heading]
+        self.controls.show(controls if self._heading.value else ())
+        return [self._heading, self.controls.layout]

@@ -7,6 +7,8 @@ from html import escape
 from typing import Any
 
 from app.lessons.library import glossary
+from app.plots.chart import PINNED
+from app.shell.view import View
 
 _SHAPES = {
     "circle": "M8 2a4 4 0 1 0 .01 0z",
@@ -52,6 +54,7 @@ def glossed(html: str) -> str:
     return pattern.sub(explained, html)
 
 
+@functools.lru_cache(maxsize=512)
 def words(plain: str) -> str:
     return glossed(escape(plain))
 
@@ -76,13 +79,17 @@ def _swatch(entry: Mapping[str, Any]) -> str:
 
 
 def legend(entries: Iterable[Mapping[str, Any]]) -> str:
+    return f'<div class="legend">{legend_entries(entries)}</div>'
+
+
+def legend_entries(entries: Iterable[Mapping[str, Any]]) -> str:
     """Each label once, with a sample of its line, marker, band or colour scale."""
     parts = []
     for label, entry in {entry["label"]: entry for entry in entries}.items():
         low, high = entry.get("ends", ("", ""))
         before, after = (f"{label} {low}", high) if "ends" in entry else ("", label)
         parts.append(tag("span", escape(before) + _swatch(entry) + escape(after)))
-    return f'<div class="legend">{"".join(parts)}</div>'
+    return "".join(parts)
 
 
 def table(rows: Sequence[Sequence[str]], label: str) -> str:
@@ -96,3 +103,24 @@ def table(rows: Sequence[Sequence[str]], label: str) -> str:
     )
     inner = tag("table", "".join(tag("tr", line) for line in lines))
     return tag("div.rows", inner, tabindex="0", role="group", aria_label=label)
+
+
+def is_banner(view: View[Any]) -> bool:
+    """Whether its card is a line of words, with no title to be seen."""
+    return not view.charts and not view.size[1] and not view.hint
+
+
+def card(view: View[Any], trouble: str, hushed: bool) -> dict[str, Any]:
+    """A card's words. A `hushed` one keeps back those that would answer a lesson's step."""
+    note = tag("strong", words(view.headline)) + words(view.note)
+    said = table(view.rows, view.title) + tag("p.note", note)
+    if hushed and said:
+        said = tag("p.note", "Its numbers appear once you have answered.")
+    entries = (entry for chart in view.charts for entry in chart.legend if entry != PINNED)
+    return {
+        "title": escape(view.title) if is_banner(view) else words(view.title),
+        "hint": view.hint,
+        "legend": legend_entries(entries),
+        "words": said + problem(trouble),
+        "failed": bool(trouble),
+    }

@@ -1,67 +1,79 @@
 """One visitor's page: it shows a session, and passes on what the browser asks for."""
 
-import asyncio
 import base64
 from collections.abc import Mapping
 from typing import Any
 
 import panel as pn
 import segno
-from panel.io.resources import LOCAL_DIST
 
 from app.gallery.page import Gallery
-from app.lessons.library import glossary
 from app.lessons.overview import Overview
 from app.live import load
+from app.page.ahead import Ahead
+from app.page.bound import Track
 from app.page.browser import Browser
-from app.page.card import CardPanel
-from app.page.frame import PAGES, Frame
+from app.page.frame import Frame
+from app.page.grid import Grid, numbers_in
 from app.page.lesson import LessonPanel
 from app.page.loop import PageLoop
-from app.page.styled import box, css, fill, put, text
+from app.page.styled import box, fill, put
 from app.page.writer import WriterPanel
-from app.server.admission import query_of
 from app.session import scenarios
 from app.session.session import Session
 from app.session.teaching import Teaching
-from app.shell.assets import ASSETS
 from app.shell.table_lab import TableLab
 from models import InputError
 from models.tables.cells import check_size
 
-LOGO = (ASSETS / "logo.svg").read_text(encoding="utf-8").strip()
-#: How much larger type is in projector mode. The style sheet has the same figure.
-PROJECTED = 1.375
 #: Past this a QR code's squares are too fine for a phone at the back of a room.
 MAX_CODED = 1500
+#: Seconds for which a visitor who has grabbed a slider counts as moving, though nothing is heard.
+_A_DRAG = 8.0
+
+
+def modes_of(session: Session) -> dict[str, bool]:
+    """The classes of the whole page."""
+    return session.modes | {
+        "taught": bool(session.guide or session.draft),
+        "typed": "equations" in session.lab.state.fields,
+        "writing": bool(session.draft),
+        "crowded": session.focused and len(session.cards.shown) > 1,
+        "overview": isinstance(session.lab, Overview | Gallery),
+    }
 
 
 class Page:
     def __init__(self, document: Any, query: Mapping[str, str]) -> None:
         self._document, self._outbox = document, list[tuple[str, dict[str, Any]]]()
         self._loop = loop = PageLoop(document, self._show, self._nudge, self.close)
-        self.session = session = Session(query, loop, self._changed, self._send)
-        self._frame, self._browser = (
-            Frame(session, loop, loop.changed),
-            Browser(self._receive, name="browser"),
-        )
-        self._grid, self._cards = box("grid", name="cards"), dict[str, CardPanel]()
+        self.session = session = Session(query, loop, self._changed, self._send, self._drawn)
+        self._frame, self._grid = Frame(session, loop, self._changed), Grid(session, loop)
+        self._browser = Browser(self._receive)
+        self._ahead = Ahead(session, loop, self._send)
         self._teaching = Teaching(session, loop, self._changed, self._send)
         self._lesson: LessonPanel | WriterPanel | None = None
-        self._veil = text("veil", "<p>The pictures appear once you have made your prediction.</p>")
-        self._aside = box("lesson", name="lesson")
-        self._told: object = None
-        self._answered, self._themes, self._touch = 0, 0, False
-        self._signature: object = None
-        self.roots = [*self._frame.roots, self._grid, self._aside, self._browser]
+        self._aside = box("lesson")
+        self._told: dict[str, Any] = {}
+        #: The numbers of the browser's last question, and of its last report of a drag.
+        self._answered = self._slid = 0
+        self._arranged: object = None
+        #: Whether the widgets around the cards are up to date.
+        self._in_order = False
+        self.roots = [*self._frame.roots, self._aside, self._browser]
         session.refresh()
         self._arrange()
 
     def close(self) -> None:
+        self._ahead.close()
         self.session.close()
 
     def _changed(self) -> None:
-        """A quick job's picture is a moment away, and one message costs less than two."""
+        self._in_order = False
+        self._drawn()
+
+    def _drawn(self) -> None:
+        """Only cards have changed. If a quick one is a moment away, it goes in the same message."""
         awaited = any(
             card.behind and card.working and not card.wanted.after
             for card in self.session.cards.shown
@@ -83,14 +95,27 @@ class Page:
                 self.session.lab.refuse("table", str(error))
             else:
                 self.session.lab.notices = [str(error)]
-        self._changed()
+        if message.get("type") in ("ahead", "beat") and not self.session.lab.notices:
+            self._drawn()
+        else:
+            self._changed()
 
     def _act(self, kind: str, message: Mapping[str, Any]) -> None:
         session = self.session
         if kind == "hello":
-            self._loop.greeted, self._touch = True, bool(message.get("touch"))
+            self._loop.greeted = True
         elif kind == "tick" and not session.cards.working:
             session.lab.tick()
+        elif kind == "projector":
+            session.modes["projector"] = not session.modes["projector"]
+        elif kind == "dismiss":
+            session.lab.notices = []
+        elif kind == "pin":
+            session.cards.pin()
+        elif kind == "card":
+            self._grid.receive(message)
+        elif kind in ("ahead", "slide"):
+            self._drag(kind, message)
         elif kind == "upload":  # the browser sends only the size of a file that is too large
             check_size(int(message["size"]))
             session.files.upload(scenarios.unpacked(dict(message)), bool(message.get("remembered")))
@@ -101,86 +126,87 @@ class Page:
             session.files.save_scenario()
         elif kind == "qr":
             self._send("qr", text=qr_code(str(message.get("text"))))
-        elif kind == "figure":
-            for card in (c for c in session.cards.shown if c.view.key == message.get("view")):
-                session.files.export_for_paper(card, message)
+        elif kind == "ask":
+            self._answered = int(message["number"])
         self._teaching.receive(kind, message)
-        self._themes += kind == "theme"
-        self._answered = int(message.get("number", self._answered))
-        self._told = None if kind in ("hello", "tick", "beat") else self._told
+        if kind in ("hello", "tick", "beat"):  # the browser waits for an answer, news or none
+            self._told.pop("busy", None)
+
+    def _drag(self, kind: str, message: Mapping[str, Any]) -> None:
+        """The browser wants frames for a slider, or says where it has come to."""
+        self._slid = int(message.get("number", self._slid))
+        if (track := self._track(message.get("slider"))) is None:
+            return
+        handle, held = int(bool(message.get("handle"))), bool(message.get("held"))
+        if kind == "ahead":
+            self._ahead.ask((track.name, handle), *track.stops(handle), grabbed=held)
+        else:
+            self._grid.hold(message.get("windows"))
+            (position,) = numbers_in([message.get("position")], 1)
+            track.slide(handle, position, held)
+            self.session.cards.refresh()  # the axes may have changed though the value has not
+        if held:
+            load.MOVING.note(self.session.lab, _A_DRAG)
+        elif kind == "slide":
+            load.MOVING.note(self.session.lab)
+
+    def _track(self, name: object) -> Track | None:
+        groups = (*self._frame.groups(), *self._grid.controls.values())
+        return next((t for group in groups for t in group.tracks() if t.name == name), None)
 
     def _show(self) -> None:
         """Send every change in one message, so that no half-drawn picture shows."""
-        session, lab = self.session, self.session.lab
-        shown = [self._cards.get(card.view.key) for card in session.cards.shown]
+        session = self.session
+        self._ahead.check()
         # Bokeh walks the whole document for each new model, unless it is frozen meanwhile.
-        grows = lab.state is not self._signature or any(not panel or panel.grows for panel in shown)
+        grows = self._arranged != (session.lab.state, session.cards.shown)
         with pn.io.hold(self._document, freeze=grows):
             self._arrange()
             self._teaching.keep()
-            news = {
-                "lab": lab.key,
-                "link": session.link(),
-                "lasting": session.lasting(),
-                "modes": self.modes(),
-                "busy": session.busy,
-                "behind": [c.view.key for c in session.cards.shown if c.behind and not c.problem],
-                "answered": self._answered,
-                "interval": lab.frame_interval(),
-                "missing": lab.missing if isinstance(lab, TableLab) else "",
-                "tabular": isinstance(lab, TableLab),
-            }
-            if news != self._told:
-                self._told = news
-                self._browser.send("show", **news)
+            news = {k: v for k, v in self._news().items() if (k, v) not in self._told.items()}
+            self._told |= news
+            if (parcel := self._grid.changes()) or news:
+                self._browser.send("show", parcel, **news)
             while self._outbox:
                 kind, message = self._outbox.pop(0)
                 self._browser.send(kind, **message)
+
+    def _news(self) -> dict[str, Any]:
+        session, lab = self.session, self.session.lab
+        return {f"#{name}": html for name, html in self._frame.words.items()} | {
+            "lab": lab.key,
+            "link": session.link(),
+            "lasting": session.lasting(),
+            "modes": modes_of(session),
+            "layout": self._grid.layout(),
+            "busy": session.busy,
+            "behind": [c.view.key for c in session.cards.shown if c.behind and not c.problem],
+            "answered": self._answered,
+            "slid": self._slid,
+            "frames": self._ahead.number,
+            "framing": self._ahead.busy,
+            "frameless": self._ahead.frameless,
+            "pace": load.drag_pace(framed=not self._ahead.frameless),
+            "interval": lab.frame_interval(),
+            "missing": lab.missing if isinstance(lab, TableLab) else "",
+            "tabular": isinstance(lab, TableLab),
+        }
 
     def _nudge(self) -> None:
         with pn.io.hold(self._document):
             self._browser.send("nudge")
 
-    def modes(self) -> dict[str, bool]:
-        """The classes of the whole page."""
-        lab = self.session.lab
-        more = {"taught": bool(self._lesson), "typed": "equations" in lab.state.fields}
-        more["writing"] = bool(self.session.draft)
-        more["crowded"] = "crowded" in self._grid.css_classes
-        return self.session.modes | more | {"overview": isinstance(lab, Overview | Gallery)}
-
-    @property
-    def _focused(self) -> bool:
-        """Whether only the few views that a lesson's step names are shown."""
-        guide = self.session.guide
-        return bool(guide and 0 < len(self.session.cards.shown) <= len(guide.stage.show))
-
     def _arrange(self) -> None:
-        session, self._signature = self.session, self.session.lab.state
-        self._frame.show()
-        # Panel drops the callbacks of a plot that leaves the page, so one that returns is new.
-        keys = {card.view.key for card in session.cards.shown}
-        alone = self._focused and len(keys) == 1
-        self._cards = {key: panel for key, panel in self._cards.items() if key in keys}
-        for card in session.cards.shown:
-            if card.view.key not in self._cards:
-                self._cards[card.view.key] = CardPanel(card, session, self._loop)
-            panel = self._cards[card.view.key]
-            hushed = bool(session.guide and card.view.key in session.guide.hushed)
-            panel.show(PROJECTED if session.modes["projector"] else 1, hushed, alone)
-            panel.adapt(self._themes, self._touch)
-        cards = [self._cards[card.view.key].layout for card in session.cards.shown]
-        fill(self._grid, [self._veil] if session.guide and session.guide.veiled else cards)
-        self._arrange_lesson()
-
-    def _arrange_lesson(self) -> None:
+        """Bring the widgets up to date."""
         session, guide = self.session, self.session.guide
-        # The few views that a step names share the window between them.
-        views = [card.view for card in session.cards.shown]
-        square = any(chart.square and not view.abreast for view in views for chart in view.charts)
-        focus = ["focus", *["crowded"] * (len(views) > 1)]
-        focus += ["abreast-pair"] * (square and [bool(view.charts) for view in views] == [True] * 2)
-        put(self._grid, css_classes=["grid", *(focus if self._focused else [])])
+        self._arranged = session.lab.state, session.cards.shown
+        self._grid.show_controls()
+        inline = self._grid.controls
+        put(self._browser, owners=list(inline), controls=[each.layout for each in inline.values()])
+        if self._in_order and not (guide or session.draft):
+            return
+        self._in_order = True
+        self._frame.show()
         if (guide or session.draft) is not (self._lesson and self._lesson.owner):
             leave, self._lesson = session.leave_lesson, None
             if guide:
@@ -202,37 +228,3 @@ def qr_code(address: str) -> str:
     return str(
         segno.make_qr(address, error="l").svg_inline(dark="#000", light="#fff", omitsize=True)
     )
-
-
-def serve() -> None:
-    """Build the page for the visitor whose request is being handled."""
-    # It names no extension, so the browser loads none. Each root would report on the browser anew.
-    pn.extension(respect_explicit_sizing=True, browser_info=False)
-    document = pn.state.curdoc
-    assert document is not None
-    try:
-        asyncio.get_running_loop()
-    except RuntimeError:  # `--dev` and `--warm` run this once before the server starts
-        return
-    document.config.reconnect_session = False  # the browser opens its link again instead
-    page = Page(document, query_of(pn.state.session_args))
-    document.on_session_destroyed(lambda context: page.close())
-    lab = page.session.lab
-    document.template_variables.update(
-        style=css("page"),
-        logo=LOGO,
-        placed=[root.name for root in page.roots if not isinstance(root, Browser)],
-        question=lab.question,
-        modes=[mode for mode, on in page.modes().items() if on],
-        gallery=isinstance(lab, Overview) and lab.gallery,
-        published=isinstance(lab, Gallery) and lab,
-        glossary=glossary() if isinstance(lab, Overview) else (),
-        lasting=page.session.lasting(),
-        # Or a page that another server process takes over would call on Panel's CDN.
-        dist_url=LOCAL_DIST,
-    )
-    with document.models.freeze():
-        for root in page.roots:
-            place = len(document.roots)
-            root.servable(title=f"{PAGES[lab.key]} · Boombust", location=False)
-            document.roots[place].name = root.name

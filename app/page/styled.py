@@ -23,14 +23,14 @@ def sheet(name: str) -> str:
 
 
 def styled(kind: Callable[..., T], classes: str, *args: Any, **params: Any) -> T:
-    name = "layouts" if kind is pn.Column else "text" if kind is pn.pane.HTML else "widgets"
+    name = "layouts" if kind is pn.Row else "text" if kind is pn.pane.HTML else "widgets"
     classes += f" {kind.__name__}" * (name == "widgets")
     return kind(*args, css_classes=classes.split(), stylesheets=[sheet(name)], margin=0, **params)
 
 
-def box(classes: str, *children: Any, **params: Any) -> pn.Column:
-    """A layout that the style sheet arranges."""
-    return styled(pn.Column, classes, *children, sizing_mode="stretch_width", **params)
+def box(classes: str, *children: Any, **params: Any) -> pn.Row:
+    """A layout that the style sheet arranges, by default as a column. Panel's own costs more."""
+    return styled(pn.Row, classes, *children, sizing_mode="stretch_width", **params)
 
 
 def text(classes: str = "", html: str = "", **params: Any) -> pn.pane.HTML:
@@ -58,6 +58,6 @@ def say(pane: pn.pane.HTML, html: str) -> None:
     put(pane, object=html, visible=bool(html))
 
 
-def fill(layout: pn.Column, children: Sequence[Any]) -> None:
+def fill(layout: pn.Row, children: Sequence[Any]) -> None:
     """Set a layout's children, and hide it while there are none."""
     put(layout, objects=list(children), visible=bool(children))

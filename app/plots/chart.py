@@ -14,6 +14,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from app.plots import palette
 from app.plots.axes import Interval, Window, extent, steady
+from models.core.results import Floats
+
+PINNED = {"label": "Pinned", "colour": f"{palette.INK}66", "mark": "solid"}
+#: The layers that show parameters' present values.
+MARKERS = ("mark", "halo", "here")
+#: About how much wider than high a card's frame is, so that arrows look even.
+ASPECT = 1.15
 
 
 class Layer(NamedTuple):
@@ -23,6 +30,22 @@ class Layer(NamedTuple):
     data: dict[str, Any]
     style: dict[str, Any]
     label: str = ""
+
+    def has_data_of(self, other: "Layer") -> bool:
+        """Whether every column is the same to the last bit."""
+        if self.data.keys() != other.data.keys():
+            return False
+        return all(_same(column, other.data[name]) for name, column in self.data.items())
+
+
+def _same(one: Any, other: Any) -> bool:
+    if one is other:
+        return True
+    if isinstance(one, np.ndarray):
+        return bool(one.shape == np.shape(other) and one.tobytes() == other.tobytes())
+    if isinstance(one, list):
+        return len(one) == len(other) and all(map(_same, one, other))
+    return bool(one == other)
 
 
 @dataclass
@@ -51,44 +74,56 @@ class Chart:
         self.legend: list[dict[str, Any]] = []
         #: The window that the user zoomed to.
         self.zoom: Window | None = None
-        self._pinned: dict[str, Layer] = {}
+        #: For each axis that follows the data, the range that they need. None for a fixed axis.
+        self.elastic: list[Interval | None] = [None, None]
+        #: The pinned curves, and the range that they need on each axis.
+        self.pinned: dict[str, Layer] = {}
+        self.pinned_needs: list[Interval] = []
         self._needed: list[Interval] = []
-        self._pinned_needs: list[Interval] = []
         self._fitted: list[Interval | None] = [None, None]
 
     @contextmanager
     def drawing(self, x: str, y: str, log: tuple[bool, bool] = (False, False)) -> Iterator[None]:
         """Start afresh, with these axis names. Layers are stacked in the order drawn."""
         (self.x.name, self.y.name), (self.x.log, self.y.log) = (x, y), log
-        self.layers, self.legend = dict(self._pinned), []
+        self.layers, self.legend = dict(self.pinned), []
         yield
-        if self._pinned:
-            self.key("Pinned", f"{palette.INK}66", "solid")
+        if self.pinned:
+            self.key(**PINNED)
 
     def clear(self) -> None:
         self.layers, self.legend = {}, []
 
     def refit(self) -> None:
         """Forget the ranges, because the axes now mean something else."""
-        self._fitted, self._pinned = [None, None], {}
+        self._fitted, self.pinned = [None, None], {}
+
+    def hold(self, window: Window) -> bool:
+        """Keep to `window` for as long as the data fit it. Returns whether that is a change."""
+        before = list(self._fitted)
+        for k in (0, 1):
+            if self.elastic[k]:
+                self._fitted[k] = window[2 * k], window[2 * k + 1]
+        return self._fitted != before
 
     def pin(self, on: bool) -> None:
         """Keep the curves now shown beneath later ones, or let them go."""
-        self._pinned_needs, self._pinned = self._needed, {
+        self.pinned_needs, self.pinned = self._needed, {
             f"pinned {name}": Layer(kind, data, style | {"alpha": 0.3 if kind == "line" else 0.2})
             for name, (kind, data, style, _) in self.layers.items()
-            if on and kind in ("line", "dots") and len(data["x"]) > 1 and name not in self._pinned
+            if on and kind in ("line", "dots") and len(data["x"]) > 1 and name not in self.pinned
         }  # fmt: skip
 
     def fit(self, x: Interval, y: Interval, exact: tuple[bool, bool] = (False, False)) -> None:
         """Show these ranges, rounded out unless `exact`, or else the window that the user chose."""
         self._needed = [x, y]
         for k, (needed, axis) in enumerate(((x, self.x), (y, self.y))):
-            if self._pinned and not exact[k]:
-                needed = extent(needed, self._pinned_needs[k])
+            if self.pinned and not exact[k]:
+                needed = extent(needed, self.pinned_needs[k])
             fitted = self._fitted[k] = needed if exact[k] else steady(self._fitted[k], needed)
             low, high = self.zoom[2 * k : 2 * k + 2] if self.zoom else fitted
             axis.span = float(low), float(high)
+            self.elastic[k] = None if exact[k] or self.zoom else needed
         seen = {v.label for k, v in self.layers.items() if k == "mark" or self._shows(v)}
         unseen = {layer.label for layer in self.layers.values()} - seen
         self.legend = [entry for entry in self.legend if entry["label"] not in unseen]
@@ -157,6 +192,46 @@ class Chart:
     ) -> None:  # fmt: skip
         """Lines right across the frame, at `x=` or at `y=`."""
         self._add(name, "rule", label, dash, at, colour=colour, dash=dash, width=width)
+
+    def arrows(
+        self, name: str, at: Floats, toward: Floats, length: float, colour: str, label: str = "",
+        *, width: float = 1.0,
+    ) -> None:  # fmt: skip
+        """Arrows centred on `at` (points, 2), each this share of the frame long. `fit` comes first.
+
+        Only their directions are kept, so that they stay even whatever window shows them.
+        """
+        dx, dy = (self._steps(toward, length) * self._unit()).T
+        numbers: dict[str, ArrayLike] = {"x": at[:, 0], "y": at[:, 1], "dx": dx, "dy": dy}
+        style = {"colour": colour, "width": width, "dash": "solid", "alpha": 1.0}
+        self._add(name, "arrows", label, "solid", numbers, length=length, **style)
+
+    def _unit(self) -> Floats:
+        x0, x1, y0, y1 = self.window
+        return np.array([(x1 - x0) / ASPECT, y1 - y0])
+
+    def _steps(self, toward: Floats, length: float) -> Floats:
+        """From an arrow's centre to its tip, in heights of the frame."""
+        with np.errstate(all="ignore"):
+            way = toward / self._unit()
+            return np.asarray(way * (length / 2 / np.hypot(*way.T)[:, None]))
+
+    def stroked(self) -> dict[str, Layer]:
+        """The layers, with arrows turned into broken lines for the present window."""
+        return {
+            name: self._strokes(layer) if layer.kind == "arrows" else layer
+            for name, layer in self.layers.items()
+        }
+
+    def _strokes(self, layer: Layer) -> Layer:
+        (x0, x1, y0, y1), data = self.window, layer.data
+        at = np.column_stack([data["x"], data["y"]])
+        seen = np.all((at >= [x0, y0]) & (at <= [x1, y1]), axis=1)
+        way = self._steps(np.column_stack([data["dx"], data["dy"]])[seen], layer.style["length"])
+        side, gap = way[:, ::-1] * [1, -1], np.full(way.shape, np.nan)
+        strokes = [-way, way, gap, 0.3 * way + 0.4 * side, way, 0.3 * way - 0.4 * side, gap]
+        x, y = (at[seen, None] + np.stack(strokes, axis=1) * self._unit()).reshape(-1, 2).T
+        return Layer("line", {"x": x, "y": y}, layer.style, layer.label)
 
     def mark(self, x: float) -> None:
         """A line at a parameter's present value. The page moves it without drawing the rest."""

@@ -16,23 +16,6 @@ from app.plots.time_series import draw_time_series
 from models.continuous.portrait import FlowPortrait, Separatrices
 from models.core.results import Floats
 
-#: About how much wider than high a card's frame is, so that arrows look even.
-_ASPECT = np.array([1.15, 1.0])
-
-
-def _arrows(chart: Chart, at: Floats, toward: Floats, length: float) -> Floats:
-    """One broken line of arrows centred on `at`, each this share of the frame long."""
-    x0, x1, y0, y1 = chart.window
-    seen = np.all((at >= [x0, y0]) & (at <= [x1, y1]), axis=1)
-    at, toward = at[seen], toward[seen]
-    unit = np.array([x1 - x0, y1 - y0]) / _ASPECT
-    with np.errstate(all="ignore"):
-        way = toward / unit
-        way *= length / 2 / np.hypot(*way.T)[:, None]
-    side, gap = way[:, ::-1] * [1, -1], np.full(way.shape, np.nan)
-    strokes = [-way, way, gap, 0.3 * way + 0.4 * side, way, 0.3 * way - 0.4 * side, gap]
-    return np.asarray((at[:, None] + np.stack(strokes, axis=1) * unit).reshape(-1, 2))
-
 
 def _paths(found: FlowPortrait) -> tuple[Floats, Floats]:
     """The run's states, and those of the others with NaN between them."""
@@ -77,8 +60,7 @@ def draw_vector_field(
         if found.rates is not None:
             at, rates = found.rates
             toward = rates / at / math.log(10) if log else rates
-            arrows = _arrows(chart, scaled(at, log), toward, 0.036)
-            _add_line(chart, "arrows", arrows, palette.FAINT, width=1)
+            chart.arrows("arrows", scaled(at, log), toward, 0.036, palette.FAINT)
         if found.nullclines:
             add_nullclines(chart, found.nullclines, log)
         if found.separatrices:
@@ -101,8 +83,7 @@ def draw_growth(chart: Chart, found: FlowPortrait) -> None:
         chart.line("growth", x, scaled(rates, False), palette.HOST, "Growth", width=2.2)
         some, level = slice(12, None, 25), np.zeros(len(x))
         at, toward = np.column_stack([x, level])[some], np.column_stack([rates, level])[some]
-        arrows = _arrows(chart, at, toward, 0.05)
-        _add_line(chart, "arrows", arrows, palette.GREEN, "Phase line", width=2)
+        chart.arrows("arrows", at, toward, 0.05, palette.GREEN, "Phase line", width=2)
         for stable, label in ((True, "Stable"), (False, "Unstable"), (None, "Undecided")):
             here = np.array([e.state[0] for e in found.equilibria if e.stable is stable])
             shape = "square" if stable is None else "circle"

@@ -12,9 +12,11 @@ from urllib.parse import urlsplit
 from bokeh.server.util import check_allowlist
 from bokeh.settings import settings
 from panel.io.resources import DIST_DIR
+from panel.io.server import WSHandler
 from tornado.httputil import HTTPServerRequest
 from tornado.routing import Matcher, PathMatches, Rule
 from tornado.web import RequestHandler
+from tornado.websocket import WebSocketHandler
 
 from app.server.capacity import is_full
 
@@ -72,6 +74,23 @@ class _KnownName(RequestHandler):
         self.set_status(204)
 
 
+class _Probe(WebSocketHandler):
+    """Lets a page that cannot connect find out whether any websocket gets through."""
+
+    def check_origin(self, origin: str) -> bool:
+        return True
+
+    def open(self, *args: str, **kwargs: str) -> None:
+        self.close()
+
+
+class _ThisComputer(WSHandler):
+    """`docker run -p` and SSH tunnels show the server at a port that it cannot know."""
+
+    def check_origin(self, origin: str) -> bool:
+        return True
+
+
 @functools.cache
 def _compressed(path: Path) -> "asyncio.Future[bytes]":
     return asyncio.get_running_loop().run_in_executor(
@@ -98,6 +117,12 @@ def _name(request: HTTPServerRequest) -> str:
     return urlsplit(request.headers.get("Origin", "")).netloc.lower()
 
 
+def _from_this_computer(request: HTTPServerRequest) -> bool:
+    """Whether a page at `localhost`, on any port, is connecting to where it came from."""
+    name = _name(request)
+    return bool(_THIS_COMPUTER.fullmatch(name)) and name == request.host.lower()
+
+
 def routes(application: Any, context: Any) -> list[Rule]:
     prefix = re.escape(application.prefix)
     allowed = [
@@ -106,17 +131,20 @@ def routes(application: Any, context: Any) -> list[Rule]:
 
     def unknown(request: HTTPServerRequest) -> bool:
         name = _name(request)
-        return bool(name) and not (_THIS_COMPUTER.fullmatch(name) or check_allowlist(name, allowed))
+        return bool(name) and not (_from_this_computer(request) or check_allowlist(name, allowed))
 
     def unzips(request: HTTPServerRequest) -> bool:
         return request.method == "GET" and "gzip" in request.headers.get("Accept-Encoding", "")
 
     scripts = {f"js/{path.name}": path for path in settings.bokehjs_path().glob("js/*.min.js")}
     scripts["extensions/panel/panel.min.js"] = DIST_DIR / "panel.min.js"
+    socket = {"application_context": context.application_context, "bokeh_websocket_path": "/app/ws"}
     return [
         Rule(PathMatches(f"{prefix}(?:/|/app/)?"), _ToPage),
         Rule(_When(f"{prefix}/app/ws", unknown), _UnknownName),
         Rule(_When(f"{prefix}/app/ws", lambda request: request.method == "POST"), _KnownName),
+        Rule(_When(f"{prefix}/app/ws", _from_this_computer), _ThisComputer, socket),
+        Rule(PathMatches(f"{prefix}/app/probe"), _Probe),
         Rule(_When(f"{prefix}/app", lambda request: is_full(context.sessions)), _Full),
         *(
             Rule(_When(f"{prefix}/static/{re.escape(name)}", unzips), _Script, {"path": path})

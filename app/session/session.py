@@ -8,12 +8,11 @@ from app.labs import open_lab
 from app.lessons.guide import Guide, lesson_of, step_of
 from app.lessons.overview import Overview
 from app.lessons.writing import CARRIED, Draft
-from app.live.jobs import Job
 from app.live.runner import Latest, Loop, Report
+from app.session.equations import typesetting_job
 from app.session.files import Files
 from app.shell.cards import Cards
 from app.shell.lab import Lab
-from app.shell.typeset import typeset_all
 from models import InputError
 from models.core.parameters import Flag
 
@@ -25,7 +24,8 @@ class Session:
     """Reads the keys of a link that belong to the page, and opens the lab with the others.
 
     `changed` is called whenever there is something new to show, and `send` with what only the
-    browser can do. Everything here runs on `loop`.
+    browser can do. `drawn` takes the place of `changed` where only cards have. Everything here runs
+    on `loop`.
     """
 
     def __init__(
@@ -34,6 +34,7 @@ class Session:
         loop: Loop,
         changed: Callable[[], None],
         send: Callable[..., None],
+        drawn: Callable[[], None] | None = None,
     ) -> None:
         settings = {k: v for k, v in query.items() if k not in _PAGE_KEYS}
         self.modes, notices, lesson = dict.fromkeys(MODES, False), [], None
@@ -58,7 +59,7 @@ class Session:
         self.awaited = query if query.get("lesson") == CARRIED else None
         self.draft: Draft | None = None
         self.cards, self.files = (
-            Cards(self.lab, loop, changed),
+            Cards(self.lab, loop, drawn or changed),
             Files(self.lab, loop, changed, send),
         )
         #: The model's equations, each as LaTeX and as a drawing.
@@ -90,9 +91,10 @@ class Session:
         """Start whatever work the lab's state calls for."""
         if (latex := tuple(self.lab.about().equations)) != self._latex:
             self._latex = latex
-            self._typesetting.submit(Job(typeset_all, latex))
+            self._typesetting.submit(typesetting_job(latex))
         self.files.refresh()
         self.cards.refresh()
+        self._changed()
 
     def _typeset(self, report: Report) -> None:
         if report.done is None and report.job.args[0] == self._latex:
@@ -104,6 +106,16 @@ class Session:
         """Whether any work is under way."""
         checking = any(each.busy for each in (self.guide, self.draft) if each)
         return self.cards.working or self.files.busy or not self._typesetting.idle or checking
+
+    @property
+    def focused(self) -> bool:
+        """Whether only the few views that a lesson's step names are shown."""
+        return bool(self.guide and 0 < len(self.cards.shown) <= len(self.guide.stage.show))
+
+    @property
+    def hushed(self) -> tuple[str, ...]:
+        """The views whose words a lesson keeps back."""
+        return self.guide.hushed if self.guide else ()
 
     def lasting(self) -> str:
         """What a link to another page keeps, ready to append."""

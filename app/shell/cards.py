@@ -8,6 +8,7 @@ from typing import Any
 from app.live.jobs import Job
 from app.live.load import crowding
 from app.live.runner import FAILED, Latest, Loop, Report
+from app.plots.axes import Window
 from app.shell.lab import Lab
 from app.shell.view import View
 from models import InputError
@@ -93,6 +94,12 @@ class Card:
         for chart in self.view.charts:
             chart.pin(on and not self.behind)
         self._look = None  # so that it is drawn again
+
+    def hold(self, windows: Sequence[Window]) -> None:
+        """Take over the axes that the browser came to in a drag, so that they do not jump."""
+        for chart, window in zip(self.view.charts, windows, strict=False):
+            if chart.hold(window):
+                self._look = None
 
     def _present_look(self) -> Hashable:
         return self.view.look(), self.view.lab.state[f"zoom_{self.view.key}"], self._meaning

@@ -17,7 +17,7 @@ class EnsembleView(View[L]):
 
     study: ClassVar[str]
 
-    def quick(self) -> Study:
+    def quick_study(self) -> Study:
         raise NotImplementedError
 
     def covered(self, summary: Summary, setting: str, key: str) -> str:
@@ -30,5 +30,5 @@ class EnsembleView(View[L]):
 
     def job(self) -> Job:
         if self.lab.state["ensemble"] == "quick":
-            return Job(run_study, self.quick(), previews=6, after=0.3)
+            return Job(run_study, self.quick_study(), previews=6, after=0.3)
         return Job(Summary.precomputed, self.study)

@@ -1,8 +1,9 @@
 """A lab: its state, the controls that change it and the views that follow it."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+import copy
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from app.shell import links
 from app.shell.controls import Control
@@ -111,13 +112,31 @@ class Lab:
     def change(self, changes: Values) -> None:
         """Make all of `changes`, or none of them and raise `InputError`."""
         kept, changes = self.revise(changes)
+        settled = self._resolved(kept, changes)
+        self.problems = {k: why for k, why in self._standing().items() if k not in changes}
+        self._take(settled)
+        self.on_change()
+
+    def supposing(self, changes: Values) -> Self:
+        """A copy with `changes` made, for views to read on any thread. It cannot be changed."""
+        twin = copy.copy(self)
+        values, fields = twin.fitted(twin._resolved(*twin.revise(changes)))
+        twin.state, twin.on_change = State(), lambda: None
+        twin.state.values, twin.state.fields = values, fields
+        twin.derive()
+        return twin
+
+    def unlinked(self) -> Hashable:
+        """Whatever the pictures depend on that is not in the state, such as an uploaded table."""
+        return None
+
+    def _resolved(self, kept: Values, changes: Values) -> Settled:
         values, fields = resolve(self._declare, kept, changes)
         for view in self.views():
-            if meaning(values, view.axes) != self.state.meaning(view.axes):
-                values[f"zoom_{view.key}"] = None
-        self.problems = {k: why for k, why in self._standing().items() if k not in changes}
-        self._take(Settled(values, fields))
-        self.on_change()
+            zoom = f"zoom_{view.key}"
+            if values[zoom] and meaning(values, view.axes) != self.state.meaning(view.axes):
+                values[zoom] = None
+        return Settled(values, fields)
 
     def _take(self, settled: Settled) -> None:
         values, fields = self.fitted(settled)

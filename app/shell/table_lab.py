@@ -1,9 +1,10 @@
 """What the labs that take a table share: reading it, its guesses, and an example meanwhile."""
 
 import contextlib
+import copy
 import functools
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, ClassVar, Self
 
 from app.live.jobs import Job
 from app.live.runner import Report
@@ -53,6 +54,14 @@ class TableLab(Lab):
         )
         released = LAYOUT not in query and any(key.startswith("col_") for key in query)
         return {**self.as_released, **query} if released and query.get("table") else query
+
+    def supposing(self, changes: Values) -> Self:
+        twin = super().supposing(changes)
+        twin.uploads = copy.copy(self.uploads)
+        return twin
+
+    def unlinked(self) -> Hashable:
+        return self.uploads.read
 
     def examples(self) -> tuple[Upload, ...]:
         return self.example, *self.more_examples

@@ -1,7 +1,12 @@
-"""Equations as SVG outlines, so that the page needs no maths fonts and no outside host."""
+"""Equations as SVG outlines, so that the page needs no maths fonts and no outside host.
+
+Run as a script, it turns a JSON list of equations on its input into a list of drawings.
+"""
 
 import functools
+import json
 import re
+import sys
 import threading
 
 _one_at_a_time = threading.Lock()  # ziamath's fonts are shared
@@ -18,6 +23,18 @@ def typeset(latex: str) -> str:
         return str(ziamath.Latex(spelled, size=17).svg()).replace('"black"', '"currentColor"')
 
 
-def typeset_all(equations: tuple[str, ...]) -> list[tuple[str, str]]:
-    """Each with its drawing. A long typed equation takes seconds, so this runs as a job."""
-    return [(latex, typeset(latex)) for latex in equations]
+def effort(latex: str) -> int:
+    """About how many symbols' worth of work it takes. Each level of nesting doubles that."""
+    total = depth = 0
+    for token in re.findall(r"\\[a-zA-Z]+|\\.|\S", latex):
+        if token in ("{", r"\left", r"\begin"):
+            depth += 1
+        elif token in ("}", r"\right", r"\end"):
+            depth -= 1
+        else:
+            total += 2 ** min(max(depth, 0), 20)
+    return total
+
+
+if __name__ == "__main__":
+    json.dump(list(map(typeset, json.load(sys.stdin))), sys.stdout)

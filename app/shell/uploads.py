@@ -1,7 +1,7 @@
 """A visitor's own table: the file, how it is read, and the columns chosen from it."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -91,7 +91,7 @@ class Uploads:
         self.options: tuple[str, ...] = ()
         self.offered: Upload | None = None
         #: The keys of the last job that gave a table, and of the last that gave none.
-        self.read: object = None
+        self.read: Hashable = None
         self.refused: object = None
 
     @property

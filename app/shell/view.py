@@ -49,6 +49,8 @@ class View(Generic[L]):
     #: Parameters whose values in the job play no part, and so must stay out of its caption.
     unsaid: ClassVar[Keys] = ()
 
+    #: Its job takes milliseconds, so its frames are sent ahead of a drag. `draw` changes no lab.
+    quick: ClassVar[bool] = False
     #: It has data and Python to export.
     exports: ClassVar[bool] = True
     #: Other views wait for its result, so it is never left out.

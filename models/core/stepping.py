@@ -43,6 +43,7 @@ def address_of(function: Callable[..., None], *modules: str) -> int:
     keep_in_cache(compiled, function, *modules)
     compiled.compile()
     _alive.append(compiled)
+    assert compiled.address is not None
     return int(compiled.address)
 
 

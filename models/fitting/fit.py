@@ -61,7 +61,7 @@ def _state(problem: Likelihood, theta: Floats, row: int) -> tuple[Map, Floats]:
 
 
 def _is_chaotic(problem: Likelihood, theta: Floats) -> Work[bool]:
-    model, state = _state(problem, theta, problem.row.min() - 1)
+    model, state = _state(problem, theta, int(problem.row.min()) - 1)
     if model.continuous and len(state) + getattr(model, "forced", False) < 3:
         return False  # a flow in the plane cannot be
     lengths = (20 * problem.times[-1],) if model.continuous else (3000, 300)

@@ -157,7 +157,7 @@ class Lattice:
             self.generation += len(sums)
             self._note_losses(sums)
             yield Progress((first + len(sums)) / generations)
-        return totals / max(1, self.habitable.sum()), watched
+        return totals / max(1, int(self.habitable.sum())), watched
 
     def _bands(self, generations: int) -> tuple[list[Point], int, int]:
         """Each thread's rows, the generations in a pass, and those before the threads meet."""

@@ -106,7 +106,7 @@ class _Checkpoint:
 
 def _present(lattice: Lattice, followed: Ints) -> Floats:
     both, (rows, columns) = np.stack([lattice.hosts, lattice.parasitoids]), followed.T
-    mean = both.sum(axis=(1, 2)) / max(1, lattice.habitable.sum())
+    mean = both.sum(axis=(1, 2)) / max(1, int(lattice.habitable.sum()))
     return np.vstack([mean, both[:, rows, columns].T])[None]
 
 

@@ -31,9 +31,12 @@ class Driven(Session):
     def _send(self, kind, **message):
         self.sent.append({"type": kind, **message})
 
+    def turn(self):
+        self._calls.get(timeout=120)()
+
     def settle(self):
         while self.busy:
-            self._calls.get(timeout=120)()
+            self.turn()
         for card in self.cards.shown:
             assert card.problem != FAILED, f"{card.view.key} failed for {self.lab.link()}"
             assert card.problem or card.stopped or not card.behind

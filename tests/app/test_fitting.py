@@ -5,6 +5,9 @@ import numpy as np
 import pytest
 
 from app import plot
+from app.labs.maps import fitting
+from models import fit
+from models.core.work import long_call, steps
 from tests.app.driving import Driven
 from tests.app.exports import exported
 
@@ -112,3 +115,18 @@ def test_one_estimate_on_a_plane_is_marked_by_lines(name, side):
     query = f"tab=charts&sweep=r&up=alpha&fitted={name}%3D2,1.5,2.75"
     visit = Driven(query, only=["stability"])
     assert visit.drawn("stability", "fit interval")[side].tolist() == [1.5, 2.75]
+
+
+def test_a_link_runs_its_fit_once_and_within_the_pages_time(monkeypatch):
+    link = Driven(f"model=Ricker&{SERIES}").press("fit_counts").lab.link()
+    calls = []
+
+    def counted(*args, **keywords):
+        calls.append(1)
+        return (yield from steps(fit, *args, **keywords))
+
+    monkeypatch.setattr(fitting, "fit", long_call(counted))
+    assert Driven(link).result("estimates").values and len(calls) == 1
+    monkeypatch.setattr(fitting, "fit", long_call(lambda *args, **more: counted(*args, **more)))
+    monkeypatch.setattr(fitting, "TIME_LIMIT", fitting.TIME_LIMIT._replace(seconds=-1))
+    assert "stopped after" in Driven(link).cards.all["estimates"].problem

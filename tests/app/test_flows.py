@@ -23,7 +23,8 @@ def test_the_phase_plane_has_arrows_nullclines_equilibria_and_a_separatrix():
     assert (saddle["x"][-1], saddle["y"][-1]) == approx((300 / 7, 200 / 7))
     edge = visit.drawn("phase", "separatrices")
     assert edge["y"][np.nanargmin(np.abs(edge["x"] - 100))] == approx(46.39, abs=0.3)
-    strokes = np.column_stack([visit.drawn("phase", "arrows")[k] for k in "xy"]).reshape(-1, 7, 2)
+    arrows = visit.view("phase").chart.stroked()["arrows"].data
+    strokes = np.column_stack([arrows["x"], arrows["y"]]).reshape(-1, 7, 2)
     way, rates = strokes[:, 1] - strokes[:, 0], visit.lab.model.rates(strokes[:, :2].mean(axis=1))
     assert np.arctan2(*way.T) == approx(np.arctan2(*rates.T))
 

@@ -1,17 +1,22 @@
+import asyncio
 import queue
 import threading
 
 import numpy as np
+import psutil
 import pytest
 
 from app.live import load
 from app.live.cache import Cache
-from app.live.jobs import Job, Linspace
+from app.live.jobs import Job, Linspace, TimeLimit
 from app.live.runner import FAILED, Latest
 from app.live.workers import Budget, Workers
-from models import Ricker, orbit_diagram, trajectory
+from app.session.equations import ONE_STEP, typesetting_job
+from app.shell.typeset import effort, typeset
+from models import Ricker, equilibria, orbit_diagram, trajectory
 from models.core.work import Progress, long_call
 from tests.app.driving import Driven
+from tests.browser.light import apart
 
 
 class Loop:
@@ -174,3 +179,109 @@ def test_a_labs_state_is_made_of_param_parameters():
 def test_only_a_crowd_makes_lesser_views_wait(monkeypatch, moving, crowding):
     monkeypatch.setattr(load, "MOVING", range(moving))
     assert load.crowding() == crowding and load.patience(0.02) == max(0.02, 0.3 * crowding)
+
+
+def test_ranked_work_is_done_in_order_whoever_has_had_most():
+    workers, heavy, gate, order = (
+        Workers(1, "test"),
+        Budget(),
+        threading.Event(),
+        queue.SimpleQueue(),
+    )
+    heavy.charge(10)
+    workers.submit(Budget(), gate.wait)
+    for budget, place in ((Budget(), (1, 0)), (Budget(), (0, 2)), (heavy, (0, 1))):
+        workers.submit(budget, lambda place=place: order.put(place), place)
+    gate.set()
+    assert [order.get(timeout=30) for _ in range(3)] == [(0, 1), (0, 2), (1, 0)]
+
+
+def test_in_a_crowd_costly_work_waits_for_the_quick(monkeypatch):
+    monkeypatch.setattr(load, "MOVING", range(30))
+    monkeypatch.setattr("app.live.workers._GIVING_WAY", 60)
+    quick, gate, done = Workers(1, "quick"), threading.Event(), threading.Event()
+    quick.submit(Budget(), gate.wait)
+    Workers(1, "slow", [quick]).submit(Budget(), done.set)
+    assert not done.wait(0.2)
+    gate.set()
+    assert done.wait(30)
+
+
+def test_a_worker_waits_for_a_lull_in_the_event_loop(monkeypatch):
+    monkeypatch.setattr(load, "_PROMPT", 60)
+
+    async def busy():
+        monkeypatch.setattr(load.EVENT_LOOP, "loop", asyncio.get_running_loop())
+        (worker := threading.Thread(target=load.EVENT_LOOP.await_lull, args=(60,))).start()
+        worker.join(0.2)  # the loop is held up meanwhile
+        waited = worker.is_alive()
+        await asyncio.to_thread(worker.join, 30)
+        return waited, worker.is_alive()
+
+    assert apart(busy()) == (True, False)
+
+
+def test_jobs_that_build_on_one_job_compute_it_once(stepwise):
+    steps = []
+
+    @long_call
+    def inner():
+        for k in range(6):
+            steps.append(k)
+            yield Progress(k / 6)
+        return -2.5
+
+    loops = [Loop() for _ in range(3)]
+    for loop, outer in zip(loops, (abs, int, str), strict=True):
+        loop.runner.submit(Job(outer, Job(inner)))
+    while waiting := [loop for loop in loops if not loop.runner.idle]:
+        for loop in waiting:
+            loop.turn()
+    assert steps == list(range(6))
+    assert [loop.reports[-1].result for loop in loops] == [2.5, -2, "-2.5"]
+
+
+def test_endless_work_is_refused_at_its_time_limit():
+    @long_call
+    def endless():
+        while True:
+            yield Progress(0)
+
+    loop = Loop()
+    loop.runner.submit(Job(endless, time_limit=TimeLimit(0.05, "Too long.")))
+    loop.drain()
+    assert loop.reports[-1].problem == "Too long."
+
+
+def test_the_time_series_does_not_wait_for_the_equilibria(monkeypatch):
+    searching = threading.Event()
+
+    @long_call
+    def stuck(*args):
+        while not searching.wait(0.01):
+            yield Progress(0)
+        return equilibria(*args)
+
+    for lab, module in (("maps", "analysis"), ("flows", "continuous")):
+        visit = Driven(f"lab={lab}", only=("series", "phase"))
+        monkeypatch.setattr(f"models.{module}.portrait.equilibria", stuck)
+        searching.clear()
+        visit.lab.change({"r": 1.23456})
+        while visit.cards.all["series"].behind:
+            visit.turn()
+        assert visit.cards.all["phase"].behind
+        searching.set()
+        visit.settle()
+
+
+def test_long_equations_are_typeset_by_another_process_which_ends_when_they_are_left():
+    def drawers():
+        return [p for p in psutil.Process().children() if "typeset" in " ".join(p.cmdline())]
+
+    long = "x = " + " + ".join(rf"\frac{{a_{{{k}}}}}{{b}}" for k in range(40))
+    assert effort(long) > ONE_STEP and typesetting_job((long,)).now() == [(long, typeset(long))]
+    work = typesetting_job((long + " + 1",)).work()
+    next(work)
+    assert len(drawers()) == 1
+    work.close()
+    assert not drawers()

@@ -67,7 +67,7 @@ def test_an_ambiguous_number_is_asked_about():
 def test_our_own_series_reads_back():
     visit = Driven("tab=counts")
     visit.upload("own.csv", visit.export("csv", "series").encode())
-    assert (visit.lab.counts.heights == visit.result("series").run.states).all()
+    assert (visit.lab.counts.heights == visit.result("series").states).all()
 
 
 @pytest.mark.parametrize(

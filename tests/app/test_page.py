@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from app.page import markup
-from app.page.card import CardPanel
 from app.page.controls import Controls
+from app.page.grid import Grid
 from tests.app.driving import Driven
 
 
@@ -51,12 +51,10 @@ def test_the_calendar_names_its_dates():
 
 def test_the_menu_zooms_by_halves_about_the_middle():
     visit = Driven("zoom_phase=0,4,0,8")
-    panel = CardPanel(visit.cards.all["phase"], visit, visit)
-    panel.show(1)
-    (menu,) = panel.layout.select(pn.widgets.MenuButton)
-    menu.clicked = "closer"
+    grid = Grid(visit, visit)
+    grid.receive({"view": "phase", "action": "closer"})
     assert visit.settle().lab.state["zoom_phase"] == (1, 3, 2, 6)
-    menu.clicked = "wider"
+    grid.receive({"view": "phase", "action": "wider"})
     assert visit.lab.state["zoom_phase"] == (0, 4, 0, 8)
 
 

@@ -23,13 +23,16 @@ PARTS = (
     "cores",
     "studies",
     "steps",
+    "pages",
+    "dragging",
+    "crowds",
     "classroom",
     "redraw",
     "start",
 )
 
 #: Each of them takes a minute or more, however little it repeats.
-LONG = ("tables", "studies", "steps", "frames", "classroom", "redraw")
+LONG = ("tables", "studies", "steps", "frames", "dragging", "crowds", "classroom", "redraw")
 
 named, began = [word for word in sys.argv[1:] if word != "--quick"], time.perf_counter()
 if QUICK:

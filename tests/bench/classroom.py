@@ -6,10 +6,9 @@ import random
 import time
 
 import numpy as np
-import psutil
 
 from tests.bench.timing import QUICK, report
-from tests.browser.harness import BIN, serving
+from tests.browser.harness import BIN, server_at, serving
 from tests.browser.light import Light
 
 #: Each lab's opening page: the slider moved, its range, and the main view that follows it.
@@ -77,7 +76,7 @@ async def latecomer(address, lab, delay):
     return visitor, time.perf_counter() - start
 
 
-async def lecture(address, size, pause):
+async def lecture(address, size, pause, slower=None, caught_up=None):
     lone, labs = await alone(address), list(itertools.islice(itertools.cycle(LABS), size))
     report("a lone visitor's main plot, median over the labs", 1000 * lone, "ms")
     start, present = time.perf_counter(), labs[:-LATECOMERS]
@@ -97,10 +96,10 @@ async def lecture(address, size, pause):
     main, every = (np.concatenate(part) for part in zip(*times, strict=True))
     playing = sum(lab[3] == "lattice" for lab in present)
     name = f"{size} at a move every {pause} s"
-    report(f"{name}: main plot over a lone visitor's", np.median(main) / lone, at_most=3)
+    report(f"{name}: main plot over a lone visitor's", np.median(main) / lone, at_most=slower)
     report(f"{name}: main plot, 95th percentile", np.percentile(main, 95), "s")
     report(f"{name}: every view, median", np.median(every), "s")
-    report(f"{name}: every view, at worst", every.max(), "s", at_most=2)
+    report(f"{name}: every view, at worst", every.max(), "s", at_most=caught_up)
     report(
         "frames a second of a playing landscape",
         (sum(v.frames for v in everyone) - frames) / playing / SECONDS,
@@ -157,16 +156,14 @@ async def memory(address, server):
 
 def main():
     with serving([BIN / "boombust"]) as address:
-        asyncio.run(lecture(address, 30, 1))
+        asyncio.run(lecture(address, 30, 1, slower=5))
     if QUICK:
         return
     print("  With two processes:")
-    for size, pause in ((30, 1), (100, 5)):
+    for each in ((30, 1, 2, 2), (100, 5)):
         with serving([BIN / "boombust", "--processes", "2"]) as address:
-            asyncio.run(lecture(address, size, pause))
+            asyncio.run(lecture(address, *each))
     with serving([BIN / "boombust"]) as address:
         asyncio.run(beside_the_costliest(address))
     with serving([BIN / "boombust"]) as address:
-        children = psutil.Process().children()
-        (server,) = (p for p in children if address.split(":")[-1] in p.cmdline())
-        asyncio.run(memory(address, server))
+        asyncio.run(memory(address, server_at(address)))

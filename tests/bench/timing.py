@@ -46,11 +46,12 @@ def race(repeats=7, warm=True, **rivals):
     return results, {name: float(np.median(seen)) for name, seen in times.items()}
 
 
-def report(what, value, unit="x", at_least=None, at_most=None):
+def report(what, value, unit="x", at_least=None, at_most=None, floor=False):
+    """A `floor` is no goal. It lies a little short of what is measured, to catch a slowing."""
     target = ""
     if at_least is not None:
         target = f"at least {at_least}: {'met' if value >= at_least else 'MISSED'}"
     if at_most is not None:
         target = f"at most {at_most}: {'met' if value <= at_most else 'MISSED'}"
     MISSED.extend([what] * target.endswith("MISSED"))
-    print(f"  {what:<62}{value:>9.3g} {unit:<6} {target}", flush=True)
+    print(f"  {what:<62}{value:>9.3g} {unit:<6} {'floor, ' * floor}{target}", flush=True)

@@ -8,10 +8,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
+import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -75,11 +76,20 @@ def serving(
                 time.sleep(0.05)
             yield f"http://127.0.0.1:{port}"
         finally:
-            os.killpg(server.pid, signal.SIGTERM)  # with any processes that it has forked
+            with suppress(ProcessLookupError):
+                os.killpg(server.pid, signal.SIGTERM)  # with any processes that it has forked
             server.wait(30)
             log.seek(0)
             text = log.read()
             assert "Traceback" not in text, text[-6000:]
+
+
+def server_at(address):
+    """The process that `serving` started."""
+    port = address.split(":")[2].partition("/")[0]
+    living = (c for c in psutil.Process().children() if c.status() != psutil.STATUS_ZOMBIE)
+    (server,) = (child for child in living if port in child.cmdline())
+    return server
 
 
 def launch(playwright):
@@ -120,7 +130,7 @@ class Visitor:
     def control(self, key, part):
         """Part of a key's control. The folds are opened if it is in one."""
         found = self.page.locator(f".key-{key}")
-        for heading in self.page.locator(".fold .heading button:not(.bk-active)").all()[::-1]:
+        for heading in self.page.locator(".fold button:not(.bk-active)").all()[::-1]:
             if not found.count():
                 heading.click()
                 self.settle()
@@ -220,8 +230,8 @@ class Visitor:
         return dict(parse_qsl(urlsplit(self.page.url).query))
 
     def menu(self, view, item):
-        self.card(view).locator(".menu button").click()
-        self.page.locator(".bk-item").get_by_text(item, exact=True).click()
+        self.card(view).get_by_role("button", name="Export and more").click()
+        self.page.get_by_role("menuitem", name=item, exact=True).click()
         return self
 
     def save(self, view, item):
@@ -238,5 +248,5 @@ class Visitor:
 
     def share(self, item):
         self.page.get_by_role("button", name="Share").click()
-        self.page.locator(".bk-item").get_by_text(item, exact=True).click()
+        self.page.get_by_role("menuitem", name=item, exact=True).click()
         return self

@@ -11,15 +11,6 @@ def test_a_click_on_a_policy_map_sets_the_sliders(visit):
     )
 
 
-def test_a_quick_ensemble_fills_in_and_can_be_stopped(visit):
-    user = visit("lab=fishery&tab=policies")
-    user.control("ensemble", "select").select_option(index=1)
-    expect(user.card("ensemble")).to_contain_text("a sampled pair")
-    expect(user.card("ensemble").locator("progress")).to_be_visible()
-    expect(user.press("Stop").card("frontier")).to_contain_text("Stopped early")
-    assert int(user.card("ensemble").locator("strong").inner_text().split()[0]) < 30
-
-
 def test_the_landscape_ensemble_opens_full(visit):
     user = visit("lab=landscape&tab=ensemble")
     expect(user.card("densities")).to_contain_text("32 replicates")

@@ -1,6 +1,5 @@
 """Boombust as others install it. The Dockerfile is replayed, so no Docker engine is needed."""
 
-import asyncio
 import json
 import os
 import re
@@ -10,7 +9,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -19,7 +17,7 @@ import pytest
 from app.labs import TITLES
 from app.lessons.library import files
 from tests.browser.harness import ROOT, free_port, needing, serving
-from tests.browser.light import Light
+from tests.browser.light import Light, apart
 
 pytestmark = pytest.mark.installs
 AS_ROOT = os.geteuid() == 0
@@ -34,11 +32,10 @@ def serves_everything(address):
             visitor = await Light(address).open(query)
             await visitor.finished()
             assert not visitor.page["behind"] and query in visitor.page["link"]
-            assert "could not be used" not in visitor.document
+            assert not visitor.page["#noticed"]
             visitor.close()
 
-    with ThreadPoolExecutor(1) as thread:  # Playwright has this thread's event loop
-        thread.submit(asyncio.run, tour()).result()
+    apart(tour())
 
 
 @contextmanager

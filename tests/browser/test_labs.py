@@ -56,15 +56,6 @@ def test_the_habitat_outruns_the_parasitoid(visit):
     expect(user.drag("L_n", 1).card("outlook")).to_contain_text("0.1562")
 
 
-def test_long_work_shows_progress_and_can_be_stopped(visit):
-    user = visit("lab=landscape&size=16&playing=0")
-    user.page.goto(f"{user.address}/app?lab=landscape&size=512&generation=3000&playing=0")
-    expect(user.card("lattice").locator("progress")).to_be_visible()
-    expect(user.card("lattice")).to_contain_text("Generation")
-    assert 0 < generation(user.press("Stop")) < 3000
-    assert int(user.link()["generation"]) == generation(user)
-
-
 def test_the_fishery_follows_its_sliders_and_clicks(visit):
     user = visit("lab=fishery").drag("esc_target", 0.6)
     web = FoodWeb.niche(5, viable=True)

@@ -6,12 +6,10 @@ import logging
 import os
 import socket
 import sys
-import threading
 import time
 import urllib.error
 import urllib.request
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from concurrent.futures import Future
 from types import SimpleNamespace
 
 import psutil
@@ -24,7 +22,8 @@ from app.server import capacity, starting
 from app.server.admission import Admission
 from models.core.cores import usable_cores
 from tests.browser.harness import BIN, Visitor, free_port, serving
-from tests.browser.light import Light
+from tests.browser.light import Light, apart
+from tests.browser.relay import line_to
 
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -70,53 +69,20 @@ def test_only_the_given_names_and_this_computer_may_connect(strict, name, status
     assert (fetched(f"{strict}/app/ws", **upgrade).status == 403) == (status == 403)
 
 
-@contextmanager
-def line_to(address):
-    """A relay on loopback. Once `cut` is set it drops all it carries, and closes nothing."""
-    listener, cut = socket.create_server(("127.0.0.1", 0)), threading.Event()
-    port, ends, dropped = int(address.split(":")[2].split("/")[0]), [], threading.Event()
-
-    def carry(source, target, from_server):
-        with suppress(OSError):
-            while data := source.recv(65536):
-                cut.is_set() or target.sendall(data)
-        if from_server and cut.is_set():
-            dropped.set()
-
-    def accept():
-        with suppress(OSError):
-            while near := listener.accept()[0]:
-                ends.extend([near, far := socket.create_connection(("127.0.0.1", port))])
-                for way in ((near, far, False), (far, near, True)):
-                    threading.Thread(target=carry, args=way, daemon=True).start()
-
-    threading.Thread(target=accept, daemon=True).start()
-    try:
-        yield address.replace(str(port), str(listener.getsockname()[1])), cut, dropped
-    finally:
-        for end in [listener, *ends]:
-            end.close()
-
-
-def apart(coroutine):
-    """Playwright keeps an event loop running on the main thread."""
-    with ThreadPoolExecutor(1) as pool:
-        return pool.submit(asyncio.run, coroutine).result()
-
-
 def test_a_full_server_is_polite_and_a_silent_visitor_gives_up_the_place(strict):
     (process,) = (p for p in psutil.Process().children() if "Class.Example.org" in p.cmdline())
 
     async def crowd():
-        with line_to(strict) as (relayed, cut, dropped):
+        with line_to(strict) as line:
             first = await Light(strict).open("lab=maps")
-            silent = await Light(relayed).open("lab=landscape&size=512&generation=9000&playing=0")
+            long = "lab=landscape&size=512&generation=9000&playing=0"
+            silent = await Light(line.address).open(long)
             await silent.until(lambda page: page["busy"])
             full = await asyncio.to_thread(fetched, f"{strict}/app?lab=fishery")
             assert full.status == 503 and full.headers["Retry-After"]
             assert b"full just now" in full.read()
-            cut.set()
-            assert await asyncio.to_thread(dropped.wait, 30)
+            line.cut.set()
+            assert await asyncio.to_thread(line.dropped.wait, 30)
             await first.finished()
             await asyncio.sleep(1)
             before = process.cpu_times().user
@@ -185,7 +151,8 @@ def test_messages_get_their_rounds_of_the_loop_between_two_arrivals():
         door, rounds, seen = Admission(ready), 0, []
 
         async def arrive():
-            await door.on_session_created(SimpleNamespace(request=SimpleNamespace(arguments={})))
+            request, ticket = SimpleNamespace(arguments={}), {"boombust": True}
+            await door.on_session_created(SimpleNamespace(request=request, token_payload=ticket))
             seen.append(rounds)
 
         everyone = asyncio.gather(*(arrive() for _ in range(4)))
@@ -200,7 +167,7 @@ def test_messages_get_their_rounds_of_the_loop_between_two_arrivals():
 
 def test_memory_closes_the_door_but_never_to_the_first_few(monkeypatch):
     class Open:
-        connection_count = 1
+        connection_count, expiration_requested = 1, False
 
     monkeypatch.setenv("BOOMBUST_MEMORY", "1")
     assert capacity.is_full([Open] * 5) and not capacity.is_full([Open] * 4)

@@ -22,6 +22,7 @@ ROUNDING = (
 
 class ExperimentView(View[ClimateSettings]):
     axes: ClassVar[Keys] = ("model", "drive", "length", "shape", "table")
+    quick = True
 
     def job(self) -> Job:
         lab = self.lab
@@ -121,6 +122,7 @@ class Cobweb(View[ClimateSettings]):
     key, title, size = "web", "Cobweb over moving growth curves", (12, 2.2)
     controls = ("web_steps", "held")
     axes = ("model", "drive")
+    quick = True
 
     def job(self) -> Job:
         lab, state = self.lab, self.lab.state

@@ -19,7 +19,7 @@ class PolicyView(EnsembleView[FisherySettings]):
     #: The one that is drawn.
     summary: Summary | None = None
 
-    def quick(self) -> FisheryStudy:
+    def quick_study(self) -> FisheryStudy:
         state = self.lab.state
         fleet = Fleet(**pick(state.values, Fleet.fields())).replace(esc_target=0, esc_bycatch=0)
         return FisheryStudy(bycatch=state["caught"], fleet=fleet, **QUICK)

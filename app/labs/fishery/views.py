@@ -20,6 +20,7 @@ _UNIT = "1 is the price of a millionth of the producers' carrying capacity in fi
 
 class FisheryView(View[FisherySettings]):
     axes: ClassVar[Keys] = ("seed", "table", "target", "bycatch")
+    quick = True
 
     def job(self) -> Job | None:
         if trouble := self.lab.trouble():

@@ -15,9 +15,10 @@ from app.plots.time_series import draw_time_series
 from app.shell.controls import Button
 from app.shell.map_lab import PLANE
 from app.shell.view import Keys, View
-from models import phase_portrait
+from models import phase_portrait, trajectory
 from models.analysis.equilibria import Equilibria, Equilibrium
 from models.continuous.portrait import FlowPortrait
+from models.continuous.trajectory import FlowTrajectory
 from models.core.words import figure
 
 _CLEAR = (Button("clear_runs", "Clear runs"),)
@@ -26,6 +27,7 @@ _CLEAR = (Button("clear_runs", "Clear runs"),)
 class RunView(View[FlowsSettings]):
     axes: ClassVar[Keys] = ("model", "log")
     looks: ClassVar[Keys] = ("log",)
+    quick = True
 
     def job(self) -> Job:
         lab, state, more = self.lab, self.lab.state, dict[str, Any]()
@@ -33,10 +35,15 @@ class RunView(View[FlowsSettings]):
         more |= {"others": lab.others} if lab.others else {}
         more |= {"log": True} if state["log"] and count == 2 else {}
         more |= {"window": (zoom[:2], zoom[2:])} if zoom and count == 2 else {}
-        # A long run needs more samples, or its line would cut the corners.
+        more = {"samples": self.samples, **more}
+        return Job(phase_portrait, lab.model, lab.start, state["duration"], **more)
+
+    @property
+    def samples(self) -> int:
+        """A long run needs more, or its line would cut the corners."""
+        state, count = self.lab.state, len(self.lab.model.variables)
         laps = state["duration"] / state.fields["duration"].default
-        samples = int(np.clip(600 * laps, 600, 4000) * (1 + 2 * (count > 2))) + 1
-        return Job(phase_portrait, lab.model, lab.start, state["duration"], samples=samples, **more)
+        return int(min(max(600 * laps, 600), 4000) * (1 + 2 * (count > 2))) + 1
 
     def look(self) -> Hashable:
         counts = self.lab.counts and tuple(part.tobytes() for part in self.lab.counts[:2])
@@ -44,12 +51,18 @@ class RunView(View[FlowsSettings]):
 
 
 class TimeSeries(RunView):
-    key, title, size, part = "series", "Time series", (6, 1.95), "run"
+    """It has a job of its own, so that it never waits for the equilibria."""
+
+    key, title, size = "series", "Time series", (6, 1.95)
     controls = ("log",)
 
-    def draw(self, found: FlowPortrait) -> None:
-        draw_time_series(self.chart, found.run, self.lab.state["log"], self.lab.counts)
-        self.note = found.run.message if found.run.ended is not None else ""
+    def job(self) -> Job:
+        lab = self.lab
+        return Job(trajectory, lab.model, lab.start, lab.state["duration"], samples=self.samples)
+
+    def draw(self, run: FlowTrajectory) -> None:
+        draw_time_series(self.chart, run, self.lab.state["log"], self.lab.counts)
+        self.note = run.message if run.ended is not None else ""
 
 
 class PhasePlane(RunView):

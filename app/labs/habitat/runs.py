@@ -20,6 +20,7 @@ from models.habitat.results import HabitatHistory
 
 class RunView(View[HabitatSettings]):
     axes = ("L_n", "L_p")
+    quick = True
 
     def job(self, **keywords: Any) -> Job:
         rest = Job(MovingHabitat.run, self.lab.habitat.replace(c=0), 1000)

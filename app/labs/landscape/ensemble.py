@@ -16,7 +16,7 @@ class Densities(EnsembleView[LandscapeSettings]):
     looks = ("boundary", "migration", "curves", "eta")
     study, measure = "landscape", "mean_host"
 
-    def quick(self) -> LandscapeStudy:
+    def quick_study(self) -> LandscapeStudy:
         land = self.lab.landscape
         etas = sorted({0.0, land.eta or 0.1})
         study = LandscapeStudy(

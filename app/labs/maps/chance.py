@@ -72,6 +72,7 @@ class Fan(View[MapLab]):
     key, title, size = "fan", "Many possible futures", (12, 1.15)
     hint = f"The thin lines are {SINGLES} single runs"
     controls = axes = looks = ("log",)
+    quick = True
 
     def job(self) -> Job:
         model, values = self.lab.model, self.lab.state.values

@@ -13,7 +13,7 @@ import numpy as np
 
 from app.labs.maps.counts import assigned, scale_of
 from app.labs.maps.mysteries import MYSTERIES
-from app.live.jobs import Job
+from app.live.jobs import Job, TimeLimit
 from app.shell import links
 from app.shell.controls import Button, Control
 from app.shell.lab import Fields, Values
@@ -27,6 +27,11 @@ from models.fitting.fitted import Estimate, Fit
 from models.typed.typed_map import TypedMap
 
 MAX_FITS, MAX_ROWS, MAX_FREE, _LONGEST = 6, 2000, 12, 30_000
+TIME_LIMIT = TimeLimit(
+    20,
+    "This fit was stopped after the 20 s that the page allows. Tick fewer unknowns, use fewer "
+    "rows, or run fit in Python, which has no limit.",
+)
 _ERROR = Choice({"process": "the population", "observation": "the counting"}, "Chance lies in")
 _NOISE = Choice({"lognormal": "lognormal", "normal": "normal", "poisson": "Poisson"}, "Noise")
 
@@ -163,7 +168,8 @@ class FittingLab(MapLab, TableLab):
         )
         held = tuple((k, values[f"start_{k}"]) for k in names if k not in request.ticked("start"))
         keywords |= {"start": held} if held and values["fit_error"] == "observation" else {}
-        return Job(fit, model, tuple(map(tuple, table.tolist())), tuple(times.tolist()), **keywords)
+        rows = tuple(map(tuple, table.tolist()))
+        return Job(fit, model, rows, tuple(times.tolist()), time_limit=TIME_LIMIT, **keywords)
 
     def fit_counts(self) -> None:
         """Ask for a fit. It replaces one that came to nothing, and one of the same kind."""

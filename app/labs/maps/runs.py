@@ -15,9 +15,10 @@ from app.plots.time_series import draw_time_series
 from app.shell.controls import Button
 from app.shell.map_lab import PLANE, MapLab
 from app.shell.view import Keys, View
-from models import HostParasitoid, phase_portrait, verdict
+from models import HostParasitoid, phase_portrait, trajectory, verdict
 from models.analysis.behaviour import Verdict
 from models.analysis.portrait import Portrait
+from models.analysis.trajectory import Trajectory
 from models.maps.block_curves import BlockCurves
 from models.maps.building_blocks import Curves
 from models.typed.typed_map import TypedMap
@@ -28,6 +29,7 @@ _ALLOW = (Button("allow_negative", "Allow negative values"),)
 class RunView(View[MapLab]):
     axes: ClassVar[Keys] = ("model", "log")
     looks: ClassVar[Keys] = ("log",)
+    quick = True
 
     def job(self, **keywords: Any) -> Job:
         lab = self.lab
@@ -39,11 +41,16 @@ class RunView(View[MapLab]):
 
 
 class TimeSeries(RunView):
-    key, title, size, part = "series", "Time series", (7, 0.92), "run"
+    """It has a job of its own, so that it never waits for the equilibria."""
+
+    key, title, size = "series", "Time series", (7, 0.92)
     controls = ("log",)
 
-    def draw(self, found: Portrait) -> None:
-        draw_time_series(self.chart, found.run, self.lab.state["log"], self.lab.counts)
+    def job(self, **keywords: Any) -> Job:
+        return Job(trajectory, self.lab.model, self.lab.start, self.lab.state["steps"])
+
+    def draw(self, run: Trajectory) -> None:
+        draw_time_series(self.chart, run, self.lab.state["log"], self.lab.counts)
 
 
 class PhasePlane(RunView):
@@ -116,6 +123,7 @@ class VerdictBanner(View[MapLab]):
 class Blocks(View[MapLab]):
     key, title, size = "blocks", "The chosen blocks", (12, 0.85)
     abreast = True
+    quick = True
 
     @classmethod
     def applies(cls, lab: MapLab) -> bool:

@@ -32,6 +32,7 @@ class Multipliers(View[MapLab]):
     key, title, size = "multipliers", "Multipliers", (4, 1.45)
     hint = "How a small push grows"
     axes = ("model",)
+    quick = True
 
     def build(self) -> list[Chart]:
         return [Chart(square=True)]

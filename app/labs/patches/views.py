@@ -22,6 +22,7 @@ _UNCONNECTED = " Nothing connects them, so only their starts set how they line u
 
 class Phase(View[PatchesSettings]):
     key, title, size = "phase", "Synchrony", (12, 0)
+    quick = True
 
     def build(self) -> list[Chart]:
         return []
@@ -47,6 +48,7 @@ class Phase(View[PatchesSettings]):
 class PairView(View[PatchesSettings]):
     axes = ("model", "show", "log")
     looks = ("show", "log", "skip", "steps")
+    quick = True
 
     def job(self) -> Job:
         steps = max(self.lab.state["skip"] + self.lab.state["steps"], TRANSIENT + KEEP)
@@ -112,6 +114,7 @@ class CycleLengths(View[PatchesSettings]):
 class Automaton(View[PatchesSettings]):
     key, title, size = "automaton", "As two clocks", (5, 1.04)
     controls = ("ca_migration",)
+    quick = True
 
     def job(self) -> Job:
         state = self.lab.state

@@ -13,6 +13,7 @@ from models.seasons.course import Course
 class FlowSeries(View[SeasonsSettings]):
     key, title = "flow", "Time series"
     size: ClassVar[tuple[int, float]] = (7, 1.7)
+    quick = True
 
     def job(self) -> Job:
         lab = self.lab

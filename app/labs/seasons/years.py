@@ -17,6 +17,7 @@ class Years(View[MapLab]):
     key, title, size = "years", "Through the years", (12, 1.05)
     controls = ("years", "skip", "log")
     axes, looks = ("model", "log", "years", "skip"), ("log",)
+    quick = True
 
     def job(self) -> Job:
         lab = self.lab
@@ -35,6 +36,7 @@ class Censuses(View[MapLab]):
 
     key, title, size = "series", "Year by year", (7, 0.95)
     axes, looks = ("model", "log"), ("log",)
+    quick = True
 
     def job(self) -> Job:
         return Job(trajectory, self.lab.model, self.lab.start, self.lab.state["steps"])

@@ -16,9 +16,9 @@ def overlay(chart: Chart) -> Any:
     names = [
         hv.Dimension(key, label=axis.name or key) for key, axis in (("x", chart.x), ("y", chart.y))
     ]
-    elements = [_element(layer, chart, names) for layer in chart.layers.values()]
+    elements = [_element(layer, chart, names) for layer in chart.stroked().values()]
     drawn = {
-        layer.label for layer in chart.layers.values() if layer.kind in ("line", "dots", "rule")
+        layer.label for layer in chart.stroked().values() if layer.kind in ("line", "dots", "rule")
     }
     for entry in chart.legend:
         if entry["mark"] == "ramp":

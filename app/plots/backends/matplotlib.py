@@ -123,7 +123,7 @@ def _wrap_names(figure: Figure) -> None:
 
 
 def _draw(axes: Any, chart: Chart, marks: float) -> None:
-    for order, layer in enumerate(chart.layers.values(), 3):
+    for order, layer in enumerate(chart.stroked().values(), 3):
         _add(axes, layer, 1 if layer.kind in ("bands", "area", "image") else order, _POINT * marks)
     axes.set(xlim=chart.x.span, ylim=chart.y.span, xlabel=chart.x.name, ylabel=chart.y.name)
     axes.set_box_aspect(1 if chart.square else None)
@@ -208,7 +208,7 @@ def thumbnail(charts: Sequence[Chart], abreast: bool, pixels: tuple[int, int]) -
         )  # fmt: skip
         for k, chart in enumerate(charts):
             axes = figure.add_subplot(grid[k])
-            for order, layer in enumerate(chart.layers.values(), 3):
+            for order, layer in enumerate(chart.stroked().values(), 3):
                 _add(axes, layer, 1 if layer.kind in ("bands", "area", "image") else order)
             axes.set(xlim=chart.x.span, ylim=chart.y.span, xticks=[], yticks=[])
             axes.set_box_aspect(1 if chart.square else None)

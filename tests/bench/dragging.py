@@ -1,0 +1,77 @@
+"""A real drag in Chromium, through a proxy that adds 100 ms to each round trip"""
+
+import time
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+from tests.bench.timing import report, rounds
+from tests.browser.harness import BIN, Visitor, free_port, launch, serving
+from tests.browser.relay import line_to
+
+#: Each lab's slider and main view, and a setting whose change puts its frames out of the cache.
+LABS = {
+    "maps": ("alpha", "series", "r=2.0{}"),
+    "flows": ("K", "series", "r=1.0{}"),
+    "climate": ("size", "changing", "r=2.0{}"),
+    "seasons": ("alpha", "years", "start_f=0.5{}"),
+    "patches": ("migration", "series", "lam=3.0{}"),
+    "habitat": ("c", "frame", "b=3.0{}"),
+    "fishery": ("esc_target", "stocks", "esc_bycatch=0.1{}"),
+}
+#: Seconds that a drag takes, there and back, and that the pointer is over the slider beforehand.
+SECONDS, HOVER = 4, 0.3
+# Counts the paintings of a plot in which some of its data are new.
+COUNT = """(el) => {
+  const plot = Bokeh.index.query_one((view) => view.el === el)
+  const stamp = () => plot.model.renderers.filter((r) => r.visible)
+    .map((r) => Array.from(r.data_source.data.y ?? []).reduce((sum, y) => sum + (y || 0), 0)).join()
+  let before = stamp()
+  window.pictures = 0
+  plot.repainted.connect(() => { if (before !== (before = stamp())) window.pictures++ })
+}"""
+
+
+def pictures_a_second(page, slider, plot):
+    """The pointer moves up to 60 times a second, and its place follows the clock."""
+    plot.evaluate(COUNT)
+    track = slider.locator(".noUi-base").bounding_box()
+    handle = slider.locator(".noUi-handle").bounding_box()
+    x, y = handle["x"] + handle["width"] / 2, handle["y"] + handle["height"] / 2
+    places = x, track["x"] + 0.95 * track["width"], track["x"] + 0.05 * track["width"], x
+    times = SECONDS * np.cumsum([0, *np.abs(np.diff(places))]) / np.abs(np.diff(places)).sum()
+    page.mouse.move(x, y)
+    page.wait_for_timeout(1000 * HOVER)
+    page.mouse.down()
+    start = time.perf_counter()
+    while (now := time.perf_counter() - start) < SECONDS:
+        page.mouse.move(np.interp(now, times, places), y)
+        time.sleep(max(0, start + now + 1 / 60 - time.perf_counter()))
+    count = page.evaluate("window.pictures")
+    page.mouse.up()
+    return count / SECONDS
+
+
+def main():
+    port, rates = free_port(), {name: [] for name in ("minimal", *LABS)}
+    with line_to(f"http://127.0.0.1:{port}", 0.1) as line, sync_playwright() as playwright:
+        origin = "--allow-websocket-origin", line.address.removeprefix("http://")
+        command = BIN / "panel", "serve", "app", "tests/bench/minimal_page.py", *origin
+        with serving(command, port=port):
+            user = Visitor(launch(playwright), line.address)
+            page = user.page
+            for turn in range(1, rounds(3) + 1):
+                page.goto(f"{line.address}/minimal_page")
+                page.wait_for_selector("canvas")
+                page.wait_for_timeout(500)
+                rates["minimal"].append(pictures_a_second(page, page, page.locator(".bk-Figure")))
+                for lab, (key, view, setting) in LABS.items():
+                    user.open(f"lab={lab}&{setting.format(turn)}")
+                    assert not page.locator(".notice li").count(), lab
+                    plot = user.card(view).locator(".bk-Plot").first
+                    rates[lab].append(pictures_a_second(page, page.locator(f".key-{key}"), plot))
+    minimal = np.median(rates.pop("minimal"))
+    report("pictures a second on a minimal Panel page", minimal, "")
+    for lab, seen in rates.items():
+        what = f"the {lab} lab's main plot, {np.median(seen):.0f} a second, over that"
+        report(what, np.median(seen) / minimal, at_least=0.9)
