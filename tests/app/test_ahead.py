@@ -168,7 +168,7 @@ def test_only_what_has_changed_is_sent_again():
 def test_a_parcel_keeps_numbers_exactly_or_to_a_part_of_the_axis(numbers, rounding):
     chart, parcel, y = Chart(), Parcel(rounding), np.array(numbers)
     chart.line("run", np.arange(len(y)), y, "#000000")
-    chart.y = chart.y._replace(span=(-3.0, 5.0))
+    chart.y.span = -3.0, 5.0
     sent = unpacked(parcel.packed(parcel.chart(chart)))["layers"][0]["data"]["y"]
     y = np.asarray(chart.layers["run"].data["y"])
     if not rounding:

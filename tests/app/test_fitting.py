@@ -121,12 +121,15 @@ def test_a_link_runs_its_fit_once_and_within_the_pages_time(monkeypatch):
     link = Driven(f"model=Ricker&{SERIES}").press("fit_counts").lab.link()
     calls = []
 
-    def counted(*args, **keywords):
-        calls.append(1)
-        return (yield from steps(fit, *args, **keywords))
+    def counting():
+        def counted(model, counts, times, free, error, noise, scale):
+            calls.append(1)
+            return (yield from steps(fit, model, counts, times, free=free, scale=scale))
 
-    monkeypatch.setattr(fitting, "fit", long_call(counted))
+        return long_call(counted)
+
+    monkeypatch.setattr(fitting, "fit", counting())
     assert Driven(link).result("estimates").values and len(calls) == 1
-    monkeypatch.setattr(fitting, "fit", long_call(lambda *args, **more: counted(*args, **more)))
+    monkeypatch.setattr(fitting, "fit", counting())
     monkeypatch.setattr(fitting, "TIME_LIMIT", fitting.TIME_LIMIT._replace(seconds=-1))
     assert "stopped after" in Driven(link).cards.all["estimates"].problem

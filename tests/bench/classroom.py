@@ -155,7 +155,7 @@ async def memory(address, server):
 
 
 def main():
-    with serving([BIN / "boombust"]) as address:
+    with serving() as address:  # `panel serve app`; the others are `boombust`
         asyncio.run(lecture(address, 30, 1, slower=5))
     if QUICK:
         return

@@ -90,7 +90,7 @@ def test_a_held_key_is_a_drag(visit, line):
         user.page.keyboard.down("PageUp")
     user.settle()
     with held(line):
-        for _ in range(8):
+        for _ in range(20):
             user.page.keyboard.down("PageUp")
         user.page.evaluate(PAINTED)
         r = float(user.value("r"))
@@ -139,10 +139,10 @@ def test_a_season_follows_either_end_of_its_bar(visit, line):
     user = visit("lab=seasons", at=line.address)
     for handle, share, key in ((0, 0.2, "tau_f"), (1, 0.8, "tau_f_end")):
         grab(user, "tau_f", handle)
-        before = user.drawn("years", "y", -1)
+        before = user.drawn("series", "y")
         with held(line):
             move(user, "tau_f", share)
-            assert user.drawn("years", "y", -1) != before
+            assert user.drawn("series", "y") != before
             user.page.mouse.up()
         assert float(user.settle().link()[key]) == pytest.approx(share, abs=0.02)
 
