@@ -74,4 +74,4 @@ def drag_pace(framed: bool) -> float | None:
     moving = max(1, len(MOVING))
     if framed and moving > _FEW_DRAGS:
         return None
-    return round((3 if framed else 1) * moving / _ROUND_TRIPS, 2)
+    return round((6 if framed else 1) * moving / _ROUND_TRIPS, 2)

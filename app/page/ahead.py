@@ -222,6 +222,16 @@ class Ahead:
         return self._plans if self._plan else 0
 
     @property
+    def complete(self) -> bool:
+        """Whether every card that the slider changes has frames, and so needs no round trip."""
+        plan = self._plan
+        if plan is None or any(batch.dropped for batch in self._sent):
+            return False
+        return len(plan.quick) + len(plan.marked) + len(plan.still) == len(
+            self._session.cards.shown
+        )
+
+    @property
     def busy(self) -> bool:
         return not self._runner.idle
 

@@ -3,8 +3,8 @@
 const TOUCH = matchMedia("(pointer: coarse)").matches
 /** How much larger type is in projector mode. The style sheet has the same figure. */
 const PROJECTED = 1.375
-/** Milliseconds between two paintings, past which the plots after the first get only every third turn. */
-const SLOW_FRAME = 40
+/** Milliseconds, during a drag, between the turns of the plots after the first. */
+const TURN = 45
 
 class Card {
   constructor(key, shape, act) {
@@ -109,7 +109,7 @@ class Card {
 /** A card that leaves the page is kept, with its plots, for when its tab is opened again. */
 class Cards {
   constructor(send) {
-    Object.assign(this, {send, all: new Map(), shown: [], controls: new Map(), layout: {}, paintedAt: 0, passedOver: 0, grid: byId("cards")})
+    Object.assign(this, {send, all: new Map(), shown: [], controls: new Map(), layout: {}, grid: byId("cards")})
     this.veil = element("p", "veil", "The pictures appear once you have made your prediction.")
   }
 
@@ -151,9 +151,8 @@ class Cards {
     for (const card of this.shown) card.paint(drag.held)
     const plotted = this.shown.filter(({plots}) => plots.length), due = plotted.filter((card) => !card.isDrawn(optionsOf(card)))
     const others = drag.held ? due.filter((card) => card !== plotted[0]).sort((a, b) => a.drawnAt - b.drawnAt) : []
-    const now = performance.now(), hurried = now - this.paintedAt > SLOW_FRAME && due.includes(plotted[0]) && this.passedOver < 2
-    const waiting = hurried ? others : others.slice(1)
-    Object.assign(this, {paintedAt: now, passedOver: hurried ? this.passedOver + 1 : 0})
+    const now = performance.now(), rested = plotted.every(({drawnAt}, k) => !k || now - drawnAt > TURN)
+    const waiting = others.slice(rested ? 1 : 0)
     for (const card of due) if (!waiting.includes(card)) card.draw(optionsOf(card))
     return waiting.length > 0
   }

@@ -88,7 +88,7 @@ class Dragging {
     this.resting = setTimeout(() => this.rest(), REST)
     this.lag ??= setTimeout(() => this.dim(), PATIENCE)
     this.keepPace()
-    this.paintSoon()
+    this.paint() // at once, so that Bokeh paints in this very frame
   }
 
   paintSoon() {

@@ -186,7 +186,7 @@ class Page:
             "frames": self._ahead.number,
             "framing": self._ahead.busy,
             "frameless": self._ahead.frameless,
-            "pace": load.drag_pace(framed=not self._ahead.frameless),
+            "pace": None if self._ahead.complete else load.drag_pace(not self._ahead.frameless),
             "interval": lab.frame_interval(),
             "missing": lab.missing if isinstance(lab, TableLab) else "",
             "tabular": isinstance(lab, TableLab),
