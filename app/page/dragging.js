@@ -4,8 +4,10 @@
 // that app/page/ahead.py has sent, and the server is told the slider's place at the pace that it asks
 // for, whenever the slider rests, and when it is let go.
 
-/** Milliseconds: of a pointer over a slider, of a rest, and that a picture may lag before it is dimmed. */
-const HOVER = 80, REST = 200, PATIENCE = 350
+/** Milliseconds: of a pointer over a slider, and of a rest. */
+const HOVER = 80, REST = 200
+/** The share of its slider by which a plot may lag before it is dimmed. Words may not lag at all. */
+const LAG = 0.1
 /** The most reports that may be on their way at once, where the pictures have only those to follow. */
 const IN_FLIGHT = 3
 
@@ -67,8 +69,8 @@ class Dragging {
     const earlier = this.drag?.name === track.name && this.drag.handle === track.handle ? this.drag : null
     if (!earlier) this.finish()
     const position = positionOf(track), changed = () => this.moved()
-    // `places` has the slider's position at each report, and `exactAt` that of each card's exact picture.
-    const fresh = {moved: false, sentAt: performance.now(), places: new Map([[this.page.slid, position]]), exactAt: new Map()}
+    // `places` has the slider's position at each report. `exactAt` has that of each card's exact picture, and `near` about that of its latest.
+    const fresh = {moved: false, sentAt: performance.now(), places: new Map([[this.page.slid, position]]), exactAt: new Map(), near: new Map()}
     this.drag = {...(earlier ?? fresh), ...track, by, changed, sent: position, last: [track.slider.value].flat()}
     track.slider.setv({syncable: false}, {sync: false})
     track.slider.properties.value.change.connect(changed)
@@ -81,12 +83,11 @@ class Dragging {
     drag.last = values
     if (handle < 0) return
     // The two ends of a season may lie too close for the grab to have told them apart.
-    if (handle !== drag.handle) Object.assign(drag, {handle, sent: NaN, places: new Map(), exactAt: new Map()}), this.ask(drag)
+    if (handle !== drag.handle) Object.assign(drag, {handle, sent: NaN, places: new Map(), exactAt: new Map(), near: new Map()}), this.ask(drag)
     drag.moved = true
     this.fillBox(boxText(drag.slider, positionOf(drag)))
     clearTimeout(this.resting)
     this.resting = setTimeout(() => this.rest(), REST)
-    this.lag ??= setTimeout(() => this.dim(), PATIENCE)
     this.keepPace()
     this.paint() // at once, so that Bokeh paints in this very frame
   }
@@ -115,8 +116,6 @@ class Dragging {
     for (const card of this.cards.shown) if (this.passing(card)) windows[card.key] = card.plots.map(({spans}) => spans.flat())
     Object.assign(drag, {sent: position, sentAt: performance.now()})
     drag.places.set(++this.reports, position)
-    clearTimeout(this.lag)
-    this.lag = null
     this.send("slide", {slider: drag.name, handle: drag.handle, position, held: this.held, number: this.reports, windows})
   }
 
@@ -137,15 +136,6 @@ class Dragging {
     if (this.drag?.moved) this.fillBox()
     this.drag = null
     for (const card of this.cards.all.values()) Object.assign(card, {frame: null, lagging: false})
-  }
-
-  /** The server has not been told for a while, so the cards that have no frames are out of date. */
-  dim() {
-    this.lag = null
-    if (!this.held || positionOf(this.drag) === this.drag.sent) return
-    const still = this.framesAtHand()?.still ?? []
-    for (const card of this.cards.shown) card.lagging = !still.includes(card.key) && !this.framesOf(card).length
-    this.paint()
   }
 
   /** A batch of frames has come. */
@@ -179,8 +169,7 @@ class Dragging {
       const behind = page.behind.includes(card.key), redrawn = changes[card.key]?.charts
       if (!behind) drag.exactAt.set(card.key, drag.places.get(page.slid))
       else if (redrawn) drag.exactAt.delete(card.key)
-      if (!behind && drag.places.get(page.slid) === positionOf(drag)) card.lagging = false
-      else if (redrawn && !this.lag) card.lagging = false
+      if (!behind || redrawn) drag.near.set(card.key, drag.places.get(page.slid))
     }
     const waiting = this.cards.shown.some((card) => page.behind.includes(card.key) && (card.frame || (card.lagging && !card.exact.stale)))
     if (!this.held && answered && !waiting) this.finish()
@@ -210,6 +199,9 @@ class Dragging {
       for (const each of this.framesOf(card)) {
         if (Math.abs(each.position - position) < gap) [gap, card.frame] = [Math.abs(each.position - position), each.frame]
       }
+      const {near, slider: {start, end}} = this.drag, still = this.framesAtHand()?.still.includes(card.key)
+      const lag = card.frame ? gap : Math.abs(near.get(card.key) - position)
+      card.lagging = !still && !(card.plots.length || card.frame ? lag <= LAG * (end - start) : gap === 0)
     }
     if (this.cards.paint({held: this.held, passing: (card) => this.passing(card)})) this.paintSoon()
   }

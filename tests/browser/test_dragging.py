@@ -175,3 +175,19 @@ def test_the_browser_chooses_ranges_and_ticks_as_the_server_does(browser):
     for span, before, (range_, ticks) in zip(spans, shown, theirs, strict=True):
         assert range_ == pytest.approx(steady(tuple(before), tuple(span)))
         assert ticks == pytest.approx(log_ticks(span, 6))
+
+
+def test_a_verdict_is_dimmed_as_soon_as_the_slider_has_left_it(visit, line):
+    user = grab(visit(LOGISTIC, at=line.address), "r")
+    with held(line):
+        move(user, "r", 0.53)
+        assert "stale" in user.card("verdict").get_attribute("class")
+    expect(user.card("verdict")).not_to_contain_class("stale")
+
+
+def test_back_straight_after_a_drag_undoes_that_drag_alone(visit):
+    user = visit()
+    first = user.drag("alpha", 0.7).link()
+    user.drag("r", 0.7, steps=2).page.evaluate("history.back()")
+    user.page.wait_for_timeout(200)
+    assert user.settle().link() == first
