@@ -88,7 +88,13 @@ def _note() -> Path | None:
 def _before_any_slider() -> None:
     for key in TITLES:
         importlib.import_module(f"app.labs.{key}.lab")
-    for name in ("integrate", "optimize", "spatial", "special"):  # `models` leaves them till used
+    for name in (
+        "integrate",
+        "optimize",
+        "signal",
+        "spatial",
+        "special",
+    ):  # `models` leaves them till used
         importlib.import_module(f"scipy.{name}")
     typeset("x")
 

@@ -2,6 +2,7 @@
 
 An entry has a `name`, a `sentence`, the key of the `view` that shows it and the `link` that opens
 it. In a link, `$word` stands for one of the file's `[settings]` and `{7/12}` for that quotient.
+`checked` says where its tested fact comes from.
 `differs` says how our result departs from the source's. A figure's panels are the changes in
 `panels`, by label, times every combination in `vary`, whose rows are a symbol, a key and values.
 """
@@ -21,6 +22,11 @@ from app.shell import links
 from app.shell.assets import ASSETS
 
 FOLDER = ASSETS / "gallery"
+CHECKED = {
+    "work": "Tested against a fact in the published work.",
+    "program": "Tested against a separate program's result.",
+    "boombust": "Tested only against Boombust's own earlier result.",
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,8 @@ class Entry:
     name: str
     sentence: str
     differs: str
+    #: Where the fact that tests hold it to comes from: a key of `CHECKED`.
+    checked: str
     view: str
     query: str
     #: The query for each of the figure's panels, by its label.
@@ -37,6 +45,10 @@ class Entry:
     @property
     def key(self) -> str:
         return re.sub(r"\W+", "-", f"{self.work} {self.name}".lower())
+
+    @property
+    def evidence(self) -> str:
+        return CHECKED[self.checked]
 
     @property
     def thumbnail(self) -> Path:
@@ -71,7 +83,7 @@ def _entry(work: str, settings: Mapping[str, str], given: Mapping[str, Any]) -> 
         for chosen in itertools.product(*choices)
         if chosen
     }
-    words = given["name"], given["sentence"], given.get("differs", "")
+    words = given["name"], given["sentence"], given.get("differs", ""), given["checked"]
     return Entry(work, *words, given["view"], query(), panels)
 
 

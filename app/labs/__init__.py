@@ -4,7 +4,7 @@ import importlib
 from collections.abc import Mapping
 from urllib.parse import urlencode
 
-from app.shell.choosing import TYPED, TYPED_FLOW
+from app.features.choice import TYPED, TYPED_FLOW
 from app.shell.lab import Lab
 from models import InputError
 from models.core.errors import check_choice

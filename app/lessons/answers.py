@@ -4,12 +4,11 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 import models
 from app.labs import open_lab
 from app.live.jobs import Job
 from models import InputError
+from models.analysis.trajectory import parting_time
 from models.core.errors import check_choice, shown
 from models.core.work import Work, long_call, part
 
@@ -30,28 +29,28 @@ def _view(key: str) -> Source:
 
 
 def _equilibria(lab: Any, _: str) -> Job:
-    return Job(models.equilibria, lab.model)
+    return Job(models.equilibria, lab.system.model)
 
 
 def _verdict(lab: Any, _: str) -> Job:
-    return Job(models.verdict, lab.model, lab.start)
+    return Job(models.verdict, lab.system.model, lab.system.start)
 
 
 def _basins(lab: Any, _: str) -> Job:
-    return Job(models.basins, lab.model, cells=200)
+    return Job(models.basins, lab.system.model, cells=200)
 
 
 def _continuation(lab: Any, _: str) -> Job:
     name = lab.state["sweep"]
-    return Job(models.continuation, lab.model, name, lab.model.axes()[name].slider)
+    return Job(models.continuation, lab.system.model, name, lab.system.model.axes()[name].slider)
 
 
 def _speed(lab: Any, method: str) -> Job:
-    return Job(models.critical_speed, lab.habitat, method.replace("_", "-") or "exact")
+    return Job(models.critical_speed, lab.habitat.model, method.replace("_", "-") or "exact")
 
 
 def _host_speed(lab: Any, _: str) -> Job:
-    return Job(models.critical_speed, lab.habitat, species="host")
+    return Job(models.critical_speed, lab.habitat.model, species="host")
 
 
 def _place(found: Any, name: str) -> int:
@@ -61,11 +60,6 @@ def _place(found: Any, name: str) -> int:
 
 def _equilibrium(found: Any, name: str) -> Any:
     return found[-1].state[_place(found, name)]
-
-
-def _catch(found: Any, _: str) -> Any:
-    stock = found.points[-1, 0]
-    return found.model.H * (stock > 0) + found.model.E * stock
 
 
 def _bifurcation(kind: str) -> Answer:
@@ -80,7 +74,7 @@ def _share(found: Any, period: str) -> Any:
 
 def _left(runs: Any, role: str) -> Any:
     species = getattr(runs.policy, check_choice("species", role, ("target", "bycatch")))
-    return 100 * runs.policy.biomass_left[species]
+    return 100 * runs.policy.mean_share(species)[-1]
 
 
 def _profit_ratio(runs: Any, years: str) -> Any:
@@ -91,15 +85,11 @@ def _profit_ratio(runs: Any, years: str) -> Any:
 
 def _twins(lab: Any, gap: str) -> Job:
     """The run from a start whose first density is larger by one in 10 to the power `gap`."""
-    start = (lab.start[0] + 10.0 ** -int(gap or 4), *lab.start[1:])
-    runs = (Job(models.trajectory, lab.model, each, 1000) for each in (lab.start, start))
-    return Job(_parting, *runs)
-
-
-def _parting(one: Any, other: Any) -> Any:
-    """The first generation at which two runs differ by a tenth of their range."""
-    first, second = one.states[:, 0], other.states[:, 0]
-    return next(iter(np.flatnonzero(abs(first - second) > np.ptp(first) / 10)), None)
+    start = (lab.system.start[0] + 10.0 ** -int(gap or 4), *lab.system.start[1:])
+    runs = (
+        Job(models.trajectory, lab.system.model, each, 1000) for each in (lab.system.start, start)
+    )
+    return Job(parting_time, *runs)
 
 
 def _highest(found: Any, name: str) -> Any:
@@ -127,9 +117,9 @@ ANSWERS: dict[str, dict[str, Answer]] = {
         "attractors": (_basins, lambda found, _: len(found.attractors)),
         "share": (_basins, _share),
         "risk": (_view("risk"), lambda runs, _: 100 * runs.extinct[-1]),
-        "fitted": (lambda lab, _: lab.fit_job(), lambda found, name: found.values.get(name)),
-        "fitted_high": (lambda lab, _: lab.fit_job(), _highest),
-        "aicc": (lambda lab, _: lab.fit_job(), lambda found, _: found.aicc),
+        "fitted": (lambda lab, _: lab.fitting.job(), lambda found, name: found.values.get(name)),
+        "fitted_high": (lambda lab, _: lab.fitting.job(), _highest),
+        "aicc": (lambda lab, _: lab.fitting.job(), lambda found, _: found.aicc),
         "parting": (_twins, lambda generation, _: generation),
     },
     "flows": {
@@ -139,7 +129,7 @@ ANSWERS: dict[str, dict[str, Answer]] = {
         "trough": (_verdict, lambda found, name: found.troughs[_place(found, name)]),
         "peak": (_verdict, lambda found, name: found.peaks[_place(found, name)]),
         "lost_at": (_verdict, lambda found, _: found.time),
-        "catch": (_verdict, _catch),
+        "catch": (_verdict, lambda found, _: found.model.catch(found.points[-1, 0])),
     },
     "climate": {
         "threshold": (_view("tipping"), lambda found, _: found.delay.threshold.value),
@@ -180,8 +170,8 @@ def answer(name: str, lab: str, settings: tuple[tuple[str, str], ...]) -> Work[f
     check_answer(name, lab)
     key, _, word = name.partition(":")
     opened: Any = open_lab({"v": "1", **dict(settings), "lab": lab})
-    if lab == "fishery" and not opened.trouble():
-        opened.settle(*(yield from part(_view("loading")(opened, "").work(), 0, 0)))
+    if lab == "fishery" and not opened.fishing.trouble():
+        opened.fishing.settle(*(yield from part(_view("loading")(opened, "").work(), 0, 0)))
     source, read = ANSWERS[lab][key]
     found = yield from part(source(opened, word).work(), 0, 1)
     try:

@@ -38,6 +38,8 @@ class Guide:
         self.lesson, self._lab, self._publish = lesson, lab, publish
         self.records = [Record() for _ in lesson.stages]
         self._checking, self._arranged = Latest(loop, self._checked), arrange
+        #: What `hushed` last was, after the state and the progress that it was for.
+        self._hushed: tuple[object, object, tuple[str, ...]] = None, None, ()
         self.go(step, arrange)
 
     def go(self, step: int, arrange: bool = True) -> None:
@@ -99,8 +101,18 @@ class Guide:
 
     @property
     def hushed(self) -> tuple[str, ...]:
-        """The views whose printed words would give the answer away."""
-        return () if self.record.outcome or self.finished else self.stage.veil
+        """The views whose printed words would give away an answer that is still open."""
+        lab, open_steps = self._lab, [k for k, r in enumerate(self.records) if not r.outcome]
+        if self._hushed[0] is not lab.state or self._hushed[1] != (self.step, open_steps):
+            hushed: set[str] = set()
+            for k in (k for k in open_steps if k <= self.step and self.lesson.stages[k].veil):
+                stage = self.lesson.stages[k]
+                # A step that was skipped keeps its secret while the lab is at its settings.
+                if k == self.step or all(name in stage.move for name, _ in differences(stage, lab)):
+                    shown_here = {*stage.show, *self.stage.show} - {*stage.veil}
+                    hushed |= {view.key for view in lab.views()} - shown_here
+            self._hushed = lab.state, (self.step, open_steps), tuple(sorted(hushed))
+        return self._hushed[2]
 
     def choose(self, views: Views) -> Views:
         """Those of the open tab's views that the step shows, in its order."""

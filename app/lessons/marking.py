@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from app.labs.maps.fitting import FittingLab
+from app.features.fitting import Fitting, estimates_in
 from app.lessons.answers import NUMBER, Absent, answer
 from app.lessons.lesson import Query, Stage, plain
 from app.shell.lab import Lab
@@ -13,6 +13,9 @@ from models.core.work import Work, long_call, steps
 #: Settings that only choose what is looked at, so that a student may always change them.
 FREE = (
     "tab",
+    "first",
+    "pinned",
+    "others",
     "log",
     "steps",
     "show",
@@ -62,11 +65,12 @@ def reached(stage: Stage, lab: str, settings: Query) -> Work[tuple[bool, float]]
 def _fitted(stage: Stage, lab: Lab) -> tuple[str, ...]:
     """The settings that pressing Fit has moved, in a step that asks for a fit."""
     asked = stage.answer.startswith(("aicc", "fitted"))
-    if not (asked and isinstance(lab, FittingLab) and lab.state["fits"]):
+    if not (asked and (fitting := lab.find(Fitting)) and lab.state["fits"]):
         return ()
-    each = (kind + v.name for v in lab.model.variables for kind in ("start_", "col_scale_"))
+    system, estimated = fitting.system, estimates_in(lab.state)
+    each = (kind + v.name for v in system.model.variables for kind in ("start_", "col_scale_"))
     own = "fits", "fitted", "fit_reveal", "fit_ahead", "sweep", "up"
-    return *own, *each, *map(lab.key_of, lab.estimates())
+    return *own, *each, *map(system.choice.key_of, estimated)
 
 
 def differences(stage: Stage, lab: Lab) -> Query:
@@ -74,7 +78,11 @@ def differences(stage: Stage, lab: Lab) -> Query:
     wanted, found = lab.texts_at(dict(stage.settings)), {}
     free = FREE + _fitted(stage, lab)
     for name, text in lab.state.texts().items():
-        if wanted.get(name, text) != text and name not in free and not name.startswith("zoom_"):
+        if (
+            wanted.get(name, text) != text
+            and name not in free
+            and not name.startswith(("zoom_", "range_"))
+        ):
             label = lab.state.fields[name].label or name
             label = f"The start of {name[6:]}" if name.startswith("start_") else label
             found[name] = f"{label} is {text}" if 0 < len(text) < 24 else f"{label} has changed"

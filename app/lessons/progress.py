@@ -7,6 +7,8 @@ from dataclasses import asdict, dataclass, field
 from app.lessons.lesson import Lesson
 
 MAX_TEXT, MAX_TRIES = 300, 20
+#: The names that progress had in releases whose lesson asked the same in other words.
+_EARLIER = {"what-a-quota-buys": ["what-a-quota-buys-d641bcbd"]}
 
 
 @dataclass
@@ -23,6 +25,11 @@ class Record:
 def fingerprint(lesson: Lesson) -> str:
     """Names a lesson's progress. Once its steps are rewritten, old answers no longer count."""
     return f"{lesson.key}-{zlib.crc32(repr(lesson.stages).encode()):08x}"
+
+
+def names_of(lesson: Lesson) -> list[str]:
+    """Every name under which a browser may hold its progress, the present one first."""
+    return [fingerprint(lesson), *_EARLIER.get(lesson.key, ())]
 
 
 def written(records: list[Record]) -> str:

@@ -12,7 +12,6 @@ from app.lessons.reading import MAX_BYTES, check_length, decoded, parse_lesson
 from app.live.jobs import Job
 from app.live.runner import Latest, Loop, Report
 from app.shell.lab import Lab
-from app.shell.state import Zoom
 from models import InputError
 
 #: The `lesson` of a link whose text follows the #, a part that browsers send to no server's log.
@@ -57,23 +56,6 @@ def carried(fragment: str) -> Lesson:
     return parse_lesson(decoded(data), CARRIED)
 
 
-def _settings(lab: Lab) -> str:
-    """The lab's state, without the keys that are at their defaults anyway."""
-    texts, fields = lab.state.texts(), lab.state.fields
-    short = {
-        key: text
-        for key, text in texts.items()
-        if text
-        and (
-            key in ("model", "tab")
-            or isinstance(fields[key], Zoom)
-            or text != fields[key].text(fields[key].default)
-        )
-    }
-    whole = {key: text for key, text in texts.items() if text}
-    return urlencode(short if lab.texts_at(short) == texts else whole, safe=",:")
-
-
 class Draft:
     """The text being written, and what is to be said about it."""
 
@@ -106,11 +88,13 @@ class Draft:
         plotted = [view.key for view in lab.visible() if view.size[1]]
         number = steps.count("\n## ") + 1
         step = _STEP.format(
-            number=number, settings=_settings(lab), views=", ".join(plotted[:2] or views)
+            number=number,
+            settings=urlencode(lab.brief(), safe=",:"),
+            views=", ".join(plotted[:2] or views),
         )
         self.text = f"{steps.rstrip()}\n{step}{heading}{summary}"
         self.sound, self.status = True, f"Step {number} added. Views here: {', '.join(views)}."
-        if lab.state.values.get("table"):
+        if lab.state.get("table"):
             self.status += " Your table does not travel with a lesson, so give it out too."
 
     def link(self) -> str:

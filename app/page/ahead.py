@@ -122,7 +122,7 @@ def plan_for(
     if not identities:
         return None
     # A link holds no table, but the jobs' keys and the views' looks do.
-    others = tuple((k, value) for k, value in lab.state.values.items() if k != key)
+    others = tuple((k, value) for k, value in lab.state.items() if k != key)
     identity = others, key, tuple(stops), tuple(identities), hushed
     plotted = [card.view.key for card in cards if card.view.key in jobs and card.view.charts]
     main = frozenset(view for view in jobs if plotted and jobs[view] == jobs[plotted[0]])
@@ -263,7 +263,7 @@ class Ahead:
     def _present(self, key: str) -> object:
         session, lab = self._session, self._session.lab
         withheld = bool(session.guide and session.guide.withholding)
-        others = {k: value for k, value in lab.state.values.items() if k != key}
+        others = {k: value for k, value in lab.state.items() if k != key}
         return others, lab.unlinked(), list(session.cards.shown), session.hushed, withheld
 
     def _proceed(self) -> None:

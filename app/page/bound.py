@@ -15,9 +15,8 @@ from app.page import markup
 from app.page.boxes import from_box, in_box, width_of
 from app.page.styled import box, button, fill, put, say, styled, text
 from app.shell.controls import Season
+from app.shell.fields import FileName, Text
 from app.shell.lab import Lab
-from app.shell.state import Text
-from app.shell.uploads import FileName
 from models import InputError
 from models.core.parameters import Choice, Count, Flag, Quantity, round_step
 
@@ -77,10 +76,7 @@ class Bound:
         load.MOVING.note(self.lab)
         try:
             value = field.parse(value, key) if isinstance(value, str) else value
-            if value == self.lab.state[key]:
-                self.lab.attempt({key: value})  # Param would stay silent, and a problem stand
-            else:
-                setattr(self.lab.state, key, value)
+            setattr(self.lab.state.owners[key], key, value)
         except InputError as error:
             self.lab.refuse(key, error)
 
@@ -274,7 +270,7 @@ class Editor(Bound):
         if self._typed is words:
             self._typed = None
             self.set(words)
-            self._known = self.lab.state.values.get(self.key)
+            self._known = self.lab.state.get(self.key)
 
     def show(self, field: Text, value: str, refused: bool) -> None:
         put(self._area, label=field.label, description=field.doc or None)
@@ -315,7 +311,7 @@ class Calendar(Track):
         return self._dates, self._bar
 
     def _days(self) -> tuple[int, ...]:
-        return tuple(round(self.lab.state.values.get(key, 0) * _DAYS) for key in self._season[2:])
+        return tuple(round(self.lab.state.get(key, 0) * _DAYS) for key in self._season[2:])
 
     def _moved(self, days: tuple[int, int]) -> None:
         for key, day, before in zip(self._season[2:], days, self._days(), strict=True):

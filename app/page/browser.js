@@ -26,7 +26,7 @@ function tell(text) {
 }
 
 /** The clipboard's own interface is closed to plain HTTP and to frames, and classrooms have both. */
-async function copy(text) {
+async function copy(text, warning = "") {
   const [area, focused] = [Object.assign(document.createElement("textarea"), {value: text, readOnly: true}), document.activeElement]
   area.style.cssText = "position: fixed; top: 0; opacity: 0"
   ;(byId("dialog").open ? byId("dialog") : document.body).append(area)
@@ -36,14 +36,16 @@ async function copy(text) {
   focused?.focus()
   try {
     if (!copied) await navigator.clipboard.writeText(text)
-    tell("Copied.")
+    if (warning) present("Copied, but not everything", text, {warning})
+    else tell("Copied.")
   } catch {
-    present("Copy this by hand", text)
+    present("Copy this by hand", text, {warning})
   }
 }
 
 /** `picture` is a drawing that the server made, which holds paths and nothing of a user's. */
-function present(title, text, picture = "") {
+function present(title, text, {picture = "", warning = ""} = {}) {
+  Object.assign(byId("dialog-warning"), {textContent: warning, hidden: !warning})
   byId("dialog-title").textContent = title
   Object.assign(byId("dialog-text"), {textContent: text, hidden: Boolean(picture)})
   byId("dialog-picture").innerHTML = picture
@@ -198,9 +200,9 @@ function start(model) {
   }
 
   const sharing = [
-    [() => copy(address()), "Copy link"],
+    [() => copy(address(), page.leftOut), "Copy link"],
     [() => send("qr", {text: address()}), "QR code"],
-    [() => present("Paste this into a course page", `<iframe src="${address("&embed=1").replaceAll("&", "&amp;")}" title="Boombust" width="100%" height="760" style="border:0" allow="clipboard-write"></iframe>`), "Embed in a course page"],
+    [() => present("Paste this into a course page", `<iframe src="${address("&embed=1").replaceAll("&", "&amp;")}" title="Boombust" width="100%" height="760" style="border:0" allow="clipboard-write"></iframe>`, {warning: page.leftOut}), "Embed in a course page"],
     [() => send("save"), "Save scenario"],
     [() => pick("open"), "Open scenario…"],
     [() => send("write", {text: shelf.get("draft")}), "Write a lesson…"],
@@ -231,10 +233,9 @@ function start(model) {
       byId("paper").onsubmit = ({target, submitter}) => submitter.value && send("card", {view, action: "figure", ...Object.fromEntries(new FormData(target))})
       byId("paper").showModal()
     },
-    file: download,
     told: ({text}) => tell(text),
     python: ({text}) => present("Recompute this in Python", text),
-    qr: ({text}) => present("Scan to open this view", address(), text),
+    qr: ({text}) => present("Scan to open this view", address(), {picture: text, warning: page.leftOut}),
     remember: ({name, base64}) => stash.set(`table-${page.lab}`, (table = {name, base64})),
     // A scenario of another lab is carried there, and opened again.
     elsewhere: ({text}) => (stash.set("scenario", scenario), location.assign(`?lab=${text}`)),

@@ -44,4 +44,5 @@ class Browser(JSComponent):
     def send(self, kind: str, parcel: bytes | None = None, **message: Any) -> None:
         """It goes as one string and one array, because Bokeh is slow to encode anything nested."""
         array = None if parcel is None else np.frombuffer(parcel, np.uint8)
+        # Like `_handle_msg`, this is the documented way for a subclass.
         self._send_msg([json.dumps({"type": kind, **message}, separators=(",", ":")), array])

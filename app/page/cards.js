@@ -119,7 +119,7 @@ class Cards {
       if (shape) this.all.set(key, new Card(key, shape, (action, more) => this.send("card", {view: key, action, ...more})))
       this.all.get(key).take(fields)
     }
-    if (layout === this.layout) return
+    if (layout === this.layout && !Object.values(changes).some(({shape}) => shape)) return
     this.layout = layout
     this.shown = layout.cards.map((key) => this.all.get(key))
     const wanted = layout.veiled ? [this.veil] : this.shown.map(({el}) => el)

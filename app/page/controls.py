@@ -10,17 +10,28 @@ from app.live.runner import Loop
 from app.page.bound import Bound, Calendar, Editor, File, Line, Select, Slider, Switch, Track
 from app.page.styled import box, button, fill, put, styled
 from app.shell.controls import Button, Control, Season
+from app.shell.fields import FileName, Held, Text
 from app.shell.lab import Lab
 from app.shell.lists import Numbers
-from app.shell.state import Text
-from app.shell.uploads import FileName, Held
+from models import InputError
 from models.core.parameters import Choice, Flag, Quantity
 
 
 class Buttons:
     def __init__(self, lab: Lab, row: tuple[Button, ...]) -> None:
-        made = (button(b.label, getattr(lab, b.action), "primary" * b.primary) for b in row)
-        self.layout, self.row = box("control buttons", *made), row
+        self._lab, self.row = lab, row
+        made = (
+            button(each.label, partial(self._press, k), "primary" if each.primary else "")
+            for k, each in enumerate(row)
+        )
+        self.layout = box("control buttons", *made)
+
+    def _press(self, k: int) -> None:
+        try:
+            self.row[k].action()
+        except InputError as error:
+            self._lab.notices = [str(error)]
+            self._lab.on_change()
 
     def follow(self) -> None:
         for widget, wanted in zip(self.layout, self.row, strict=True):
@@ -59,7 +70,7 @@ class Controls:
             key: Any = control
             make: Callable[[], Any] = partial(Calendar, lab, loop, control)
         elif not isinstance(control, str):
-            key, make = tuple(b.action for b in control), partial(Buttons, lab, control)
+            key, make = tuple(b.name for b in control), partial(Buttons, lab, control)
         elif isinstance(field := lab.state.fields.get(control), Held | None):
             return None
         else:

@@ -15,8 +15,8 @@ from app.page.controls import Controls, Fold
 from app.page.markup import tag, words
 from app.page.styled import box, fill, put, styled
 from app.session.session import Session
-from app.shell.lab import About
-from app.shell.uploads import Held
+from app.shell.controls import About
+from app.shell.fields import Held
 from models.core.parameters import Choice, Flag, Quantity
 
 PAGES = TITLES | {Gallery.key: "Gallery", Overview.key: "Lessons"}
@@ -36,6 +36,29 @@ def links_to_pages(session: Session) -> str:
         )
         for key, title in PAGES.items()
     )
+
+
+def _entry_words(session: Session) -> str:
+    """What the gallery says of the entry that is open, with links to its neighbours."""
+    if (opened := session.entry) is None:
+        return ""
+
+    def link(label: str, query: str, key: str) -> str:
+        return tag("a", label, href=f"?{query}&entry={key}{session.lasting()}")
+
+    entry, panel = opened.entry, f", {opened.panel}" if opened.panel else ""
+    said = tag("strong", escape(f"{opened.work.author} · {entry.name}{panel}. "))
+    if opened.changed:
+        said += "You have changed its settings. " + link("Restore them", opened.query, opened.text)
+    else:
+        differs = entry.differs and f" <b>We differ.</b> {escape(entry.differs)}"
+        said += escape(entry.sentence) + differs + tag("small", entry.evidence)
+    before, after = (
+        link(label, each.query, each.key) if each else ""
+        for label, each in (("‹ Previous", opened.previous), ("Next ›", opened.next))
+    )
+    home = tag("a", "Gallery", href=f"?lab={Gallery.key}{session.lasting()}#{entry.key}")
+    return tag("p", said) + tag("div.steps", before + home + after)
 
 
 class Frame:
@@ -69,7 +92,7 @@ class Frame:
         return made
 
     def _tab(self, event: Any) -> None:
-        self._session.lab.state.param.update(tab=event.new)
+        self._session.lab.layout.tab = event.new
 
     def _chip(self, event: Any) -> None:
         self._preset(next(iter({*event.new} ^ {*event.old}), ""))
@@ -143,6 +166,7 @@ class Frame:
             "about": cautions
             + tag("p.story", words(about.story))
             + tag("div.equations", equations),
+            "entry": _entry_words(session),
             "source": escape(about.source),
             "pin": "Unpin" if session.cards.pinned else "Pin curves" * plotted,
         }

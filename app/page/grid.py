@@ -37,7 +37,7 @@ def _menu_of(view: View[Any]) -> dict[str, str]:
 
 
 def _shape_of(view: View[Any]) -> dict[str, Any]:
-    """What never changes about a card."""
+    """What changes about a card only with its number of charts."""
     plots = [
         {"weight": c.weight, "square": c.square, "zoomable": c.zoomable, "grid": c.grid}
         for c in view.charts
@@ -55,7 +55,8 @@ def _shape_of(view: View[Any]) -> dict[str, Any]:
 class _Sent:
     """What the browser holds of one card. It keeps a card that has left the page."""
 
-    def __init__(self) -> None:
+    def __init__(self, charts: int) -> None:
+        self.charts = charts
         self.fields: dict[str, Any] = {}
         self.drawn: object = None
         self.layers: dict[int, dict[str, Layer]] = {}
@@ -70,7 +71,7 @@ class Grid:
 
     def show_controls(self) -> None:
         for card in self._session.cards.shown:
-            key, wanted = card.view.key, card.view.controls
+            key, wanted = card.view.key, card.view.controls_now()
             if wanted and key not in self.controls:
                 self.controls[key] = Controls(self._session.lab, self._loop, "inline")
             if key in self.controls:
@@ -98,8 +99,8 @@ class Grid:
 
     def _changes(self, card: Card, parcel: Parcel) -> dict[str, Any]:
         view, changes = card.view, dict[str, Any]()
-        if view.key not in self._sent:
-            self._sent[view.key], changes["shape"] = _Sent(), _shape_of(view)
+        if view.key not in self._sent or self._sent[view.key].charts != len(view.charts):
+            self._sent[view.key], changes["shape"] = _Sent(len(view.charts)), _shape_of(view)
         sent, hushed = self._sent[view.key], view.key in self._session.hushed
         fields: dict[str, Any] = {
             "stale": card.stale,

@@ -72,7 +72,7 @@ class LessonPanel:
             self._place = place
             put(self._entry, value="", value_input="")
         count = "Summary" if guide.finished else f"Step {guide.step + 1} of {steps}"
-        count += " · a lesson from a link" * (guide.lesson.key == CARRIED)
+        count += tag("span.origin", " · a lesson from a link" * (guide.lesson.key == CARRIED))
         say(self._title, tag("h2", escape(guide.lesson.title)) + tag("p.count", count))
         say(self._home, tag("a", "All lessons", href=home) * guide.finished)
         entry, offered, primary = self._summary() if guide.finished else self._step()

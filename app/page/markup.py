@@ -115,7 +115,9 @@ def card(view: View[Any], trouble: str, hushed: bool) -> dict[str, Any]:
     note = tag("strong", words(view.headline)) + words(view.note)
     said = table(view.rows, view.title) + tag("p.note", note)
     if hushed and said:
-        said = tag("p.note", "Its numbers appear once you have answered.")
+        said = tag(
+            "p.note", "Its numbers appear once you have answered the step that asks for them."
+        )
     entries = (entry for chart in view.charts for entry in chart.legend if entry != PINNED)
     return {
         "title": escape(view.title) if is_banner(view) else words(view.title),

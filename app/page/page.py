@@ -7,6 +7,7 @@ from typing import Any
 import panel as pn
 import segno
 
+from app.features.table import Table
 from app.gallery.page import Gallery
 from app.lessons.overview import Overview
 from app.live import load
@@ -22,7 +23,6 @@ from app.page.writer import WriterPanel
 from app.session import scenarios
 from app.session.session import Session
 from app.session.teaching import Teaching
-from app.shell.table_lab import TableLab
 from models import InputError
 from models.tables.cells import check_size
 
@@ -34,11 +34,12 @@ _A_DRAG = 8.0
 
 def modes_of(session: Session) -> dict[str, bool]:
     """The classes of the whole page."""
+    summing_up = session.guide and session.guide.finished
     return session.modes | {
         "taught": bool(session.guide or session.draft),
         "typed": "equations" in session.lab.state.fields,
         "writing": bool(session.draft),
-        "crowded": session.focused and len(session.cards.shown) > 1,
+        "crowded": session.focused and len(session.cards.shown) > 1 and not summing_up,
         "overview": isinstance(session.lab, Overview | Gallery),
     }
 
@@ -111,7 +112,7 @@ class Page:
         elif kind == "dismiss":
             session.lab.notices = []
         elif kind == "pin":
-            session.cards.pin()
+            session.lab.pin()
         elif kind == "card":
             self._grid.receive(message)
         elif kind in ("ahead", "slide"):
@@ -159,7 +160,7 @@ class Page:
         session = self.session
         self._ahead.check()
         # Bokeh walks the whole document for each new model, unless it is frozen meanwhile.
-        grows = self._arranged != (session.lab.state, session.cards.shown)
+        grows = self._arranged != (list(session.lab.state), session.cards.shown)
         with pn.io.hold(self._document, freeze=grows):
             self._arrange()
             self._teaching.keep()
@@ -173,6 +174,7 @@ class Page:
 
     def _news(self) -> dict[str, Any]:
         session, lab = self.session, self.session.lab
+        table = lab.find(Table)
         return {f"#{name}": html for name, html in self._frame.words.items()} | {
             "lab": lab.key,
             "link": session.link(),
@@ -188,8 +190,9 @@ class Page:
             "frameless": self._ahead.frameless,
             "pace": None if self._ahead.complete else load.drag_pace(not self._ahead.frameless),
             "interval": lab.frame_interval(),
-            "missing": lab.missing if isinstance(lab, TableLab) else "",
-            "tabular": isinstance(lab, TableLab),
+            "missing": table.missing if table else "",
+            "tabular": table is not None,
+            "leftOut": session.left_out(),
         }
 
     def _nudge(self) -> None:
@@ -199,7 +202,7 @@ class Page:
     def _arrange(self) -> None:
         """Bring the widgets up to date."""
         session, guide = self.session, self.session.guide
-        self._arranged = session.lab.state, session.cards.shown
+        self._arranged = list(session.lab.state), session.cards.shown
         self._grid.show_controls()
         inline = self._grid.controls
         put(self._browser, owners=list(inline), controls=[each.layout for each in inline.values()])

@@ -39,11 +39,43 @@ function printSheet({base64}) {
   document.body.append(frame)
 }
 
-const teaching = (send) => ({
-  attend,
-  print: printSheet,
-  recall: ({key}) => send("progress", {text: shelf.get(key)}),
-  keep: ({key, text}) => shelf.set(key, text),
+/** Another tab may have come further. Each step keeps its furthest record, unless the lesson was started again. */
+function furthest(text, keptText) {
+  const rank = (record) => (record?.outcome ? 2 : typeof record?.prediction === "string" ? 1 : 0), records = JSON.parse(text)
+  let kept
+  try { kept = JSON.parse(keptText) } catch {}
+  if (kept?.length !== records.length || !records.some(rank)) return text
+  return JSON.stringify(records.map((record, k) => (rank(kept[k]) > rank(record) ? kept[k] : record)))
+}
+
+/** A lesson's buttons stay where they are from step to step, so a second press would answer what has not been read. */
+function guardPresses() {
+  const aside = document.querySelector("aside"), refuse = (event) => (event.stopPropagation(), event.preventDefault())
+  let pressedAt = -Infinity
+  aside.addEventListener("click", (event) => {
+    if (root.classList.contains("writing") || !event.composedPath().some((node) => node.tagName === "BUTTON")) return
+    if (event.detail > 1 || event.timeStamp - pressedAt < 3000) refuse(event)
+    else pressedAt = event.timeStamp
+  }, true)
+  aside.addEventListener("keydown", (event) => event.repeat && event.key === "Enter" && !root.classList.contains("writing") && refuse(event), true)
+  return () => (pressedAt = -Infinity)
+}
+
+/** Says when more of the lesson lies beneath the edge of its box. */
+function pointBelow() {
+  const aside = document.querySelector("aside"), more = byId("below")
+  const look = () => (more.hidden = aside.scrollHeight - aside.scrollTop - aside.clientHeight < 36)
+  more.onpointerdown = () => aside.scrollBy({top: 0.7 * aside.clientHeight, behavior: "smooth"})
+  aside.addEventListener("scroll", look)
+  for (const el of [aside, aside.firstElementChild]) new ResizeObserver(look).observe(el)
+}
+
+const teaching = (send, answered = (pointBelow(), guardPresses())) => ({
+  attend: (message) => (answered(), attend(message)),
+  print: (message) => (answered(), printSheet(message)),
+  file: (message) => (answered(), download(message)),
+  recall: ({keys}) => send("progress", {text: keys.map(shelf.get).find(Boolean) ?? null}),
+  keep: ({key, text}) => shelf.set(key, key === "draft" ? text : furthest(text, shelf.get(key))),
   handout: ({text}) => present("Give students this link, or open it to try the lesson", new URL(text, location.href).href),
   go: ({text}) => (history.pushState(null, "", text), location.reload()),
 })

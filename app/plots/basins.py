@@ -1,7 +1,5 @@
 """Basins of attraction, with their attractors on them."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from app.plots import palette
@@ -20,46 +18,26 @@ _FAILURES = (
 )
 
 
-class Colours:
-    """Gives each attractor the colour of the one that it most resembles in the last picture."""
-
-    def __init__(self) -> None:
-        self._last: dict[int, Attractor] = {}
-
-    def of(self, attractors: Sequence[Attractor]) -> list[int]:
-        def unlike(new: Attractor, old: Attractor) -> float:
-            shape = [
-                np.abs(f(new.points, axis=0) - f(old.points, axis=0)).sum()
-                for f in (np.mean, np.max)
-            ]
-            return float(
-                sum(shape) + (new.period != old.period) + abs(new.fraction - old.fraction) / 4
-            )
-
-        pairs = sorted(
-            (unlike(new, old), k, colour)
-            for k, new in enumerate(attractors)
-            for colour, old in self._last.items()
-        )
-        given: dict[int, int] = {}
-        for _, k, colour in pairs:
-            if k not in given and colour not in given.values():
-                given[k] = colour
-        free = (
-            colour
-            for colour in range(len(attractors) + len(self._last))
-            if colour not in given.values()
-        )
-        colours = [given[k] if k in given else next(free) for k in range(len(attractors))]
-        self._last |= dict(zip(colours, attractors, strict=True))
-        return colours
+def _colours(attractors: Attractors) -> list[str]:
+    """By period, so that an attractor keeps its colour while others come and go."""
+    count, given = len(palette.FATES), dict[int, int]()
+    for k, attractor in sorted(enumerate(attractors), key=_kind_and_place):
+        period = attractor.period
+        usual = 1 if not period else 0 if period == 1 else 2 + int(period) % (count - 2)
+        free = (c % count for c in range(usual, usual + count) if c % count not in given.values())
+        given[k] = next(free, k % count)
+    return [palette.FATES[given[k]] for k in range(len(attractors))]
 
 
-def draw_basins(chart: Chart, found: Basins, colours: Sequence[int]) -> None:
+def _kind_and_place(numbered: tuple[int, Attractor]) -> tuple[float, ...]:
+    return numbered[1].period or 1.5, *-numbered[1].points.mean(axis=0)[::-1]
+
+
+def draw_basins(chart: Chart, found: Basins) -> None:
     """A map of one variable gets a strip from 0 to 1."""
     titles = [f"{found.model.variables[k].title} at the start" for k in found.pair]
     x, y = (*found.window, (0.0, 1.0))[:2]
-    solid = [palette.FATES[colour % len(palette.FATES)] for colour in colours]
+    solid = _colours(found.attractors)
     shades = np.where(found.labels < 0, len(solid) - 1 - found.labels, found.labels)
     tints = [f"{colour}80" for colour in solid] + [colour for _, colour in _FAILURES]
     chart.y.visible = len(titles) > 1
@@ -93,7 +71,7 @@ def _shade_by_arrival(chart: Chart, arrival: Ints, window: Window) -> None:
 
 @charts_of.register
 def _(found: Basins) -> list[Chart]:
-    draw_basins(chart := Chart(grid=False), found, range(len(found.attractors)))
+    draw_basins(chart := Chart(grid=False), found)
     return [chart]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.plots import palette
-from app.plots.axes import edges_of, extent, name_of
+from app.plots.axes import Window, edges_of, extent, name_of
 from app.plots.chart import Chart
 from app.plots.charts import period_shades
 from app.plots.defaults import charts_of
@@ -75,9 +75,23 @@ def add_branches(chart: Chart, found: Continuation, variable: int) -> None:
 def draw_bifurcations(chart: Chart, found: BifurcationDiagram) -> None:
     orbits, k = found.orbits, found.orbits.variable
     with chart.drawing(name_of(found.model, orbits.parameter), found.model.variables[k].title):
-        add_orbits(chart, orbits, palette.SPECIES[k % 8], strength=0.55)
+        add_orbits(chart, orbits, palette.SPECIES[k % 8], strength=0.55, spared=found.spared)
         add_branches(chart, found.continuation, k)
         chart.fit(extent(orbits.values), orbits.heights, exact=(True, True))
+
+
+def _add_cycles(chart: Chart, found: AttractorDensity, window: Window) -> None:
+    """The commonest of the long cycles get colours of their own."""
+    periods, last = found.periods, len(palette.PERIODS)
+    longer, pixels = np.unique(periods[periods >= last], return_counts=True)
+    commonest = np.sort(longer[np.argsort(-pixels, kind="stable")[: len(palette.LONG_PERIODS)]])
+    named = commonest if not found.model.continuous else commonest[:0]
+    shades = period_shades(chart, periods * ~np.isin(periods, named), flow=found.model.continuous)
+    for k, period in enumerate(named):
+        shades[periods == period] = last + k
+        chart.key(f"{period}-cycle", palette.LONG_PERIODS[k], "block")
+    cycles = np.where(periods > 0, shades, palette.NOTHING).astype(np.uint8)
+    chart.image("cycles", cycles, window, (*palette.PERIODS, *palette.LONG_PERIODS))
 
 
 def draw_attractors(chart: Chart, found: AttractorDensity, means: bool = False) -> None:
@@ -86,12 +100,7 @@ def draw_attractors(chart: Chart, found: AttractorDensity, means: bool = False) 
     with chart.drawing(name_of(found.model, found.parameter), found.model.variables[k].title):
         chart.image("spread", found.shades, window, palette.fading(palette.INK))
         chart.key("No cycle, or a species lost", palette.INK, "band")
-        cycles = np.where(
-            found.periods > 0,
-            period_shades(chart, found.periods, flow=found.model.continuous),
-            palette.NOTHING,
-        )
-        chart.image("cycles", cycles.astype(np.uint8), window, palette.PERIODS)
+        _add_cycles(chart, found, window)
         failed = np.isin(found.regimes, (Regime.ESCAPED, Regime.UNDERFLOWED)).all(axis=1)
         chart.bands("failed", edges, failed, palette.AMBER, "Every run escaped or underflowed", 0.2)
         if means:

@@ -79,7 +79,8 @@ class Chart:
         #: The pinned curves, and the range that they need on each axis.
         self.pinned: dict[str, Layer] = {}
         self.pinned_needs: list[Interval] = []
-        self._needed: list[Interval] = []
+        #: The range that its own data need on each axis.
+        self.needs: list[Interval] = []
         self._fitted: list[Interval | None] = [None, None]
 
     @contextmanager
@@ -94,9 +95,14 @@ class Chart:
     def clear(self) -> None:
         self.layers, self.legend = {}, []
 
+    def remove(self, names: Sequence[str]) -> None:
+        """Take these layers out, with their entries in the legend."""
+        labels = {self.layers.pop(name).label for name in names if name in self.layers}
+        self.legend = [entry for entry in self.legend if entry["label"] not in labels]
+
     def refit(self) -> None:
         """Forget the ranges, because the axes now mean something else."""
-        self._fitted, self.pinned = [None, None], {}
+        self._fitted = [None, None]
 
     def hold(self, window: Window) -> bool:
         """Keep to `window` for as long as the data fit it. Returns whether that is a change."""
@@ -106,17 +112,17 @@ class Chart:
                 self._fitted[k] = window[2 * k], window[2 * k + 1]
         return self._fitted != before
 
-    def pin(self, on: bool) -> None:
-        """Keep the curves now shown beneath later ones, or let them go."""
-        self.pinned_needs, self.pinned = self._needed, {
+    def pin(self, other: "Chart | None") -> None:
+        """Keep the curves of `other` beneath whatever is drawn next."""
+        self.pinned_needs, self.pinned = other.needs if other else [], {
             f"pinned {name}": Layer(kind, data, style | {"alpha": 0.3 if kind == "line" else 0.2})
-            for name, (kind, data, style, _) in self.layers.items()
-            if on and kind in ("line", "dots") and len(data["x"]) > 1 and name not in self.pinned
+            for name, (kind, data, style, _) in (other.layers.items() if other else ())
+            if kind in ("line", "dots") and len(data["x"]) > 1
         }  # fmt: skip
 
     def fit(self, x: Interval, y: Interval, exact: tuple[bool, bool] = (False, False)) -> None:
         """Show these ranges, rounded out unless `exact`, or else the window that the user chose."""
-        self._needed = [x, y]
+        self.needs = [x, y]
         for k, (needed, axis) in enumerate(((x, self.x), (y, self.y))):
             if self.pinned and not exact[k]:
                 needed = extent(needed, self.pinned_needs[k])

@@ -27,13 +27,15 @@ def draw_stocks(charts: Sequence[Chart], run: FisheryRun, *yardsticks: FisheryRu
     years = np.arange(len(run.biomass)) / YEAR
     for chart, (role, colour) in zip(charts, ROLES.items(), strict=True):
         species, quota = getattr(run, role.lower()), getattr(run.model, f"esc_{role.lower()}")
-        own, *others = (r.biomass[:, species] / r.biomass[0, species] for r in (run, *yardsticks))
+        own, *others = (r.share_of_start(species) for r in (run, *yardsticks))
         with chart.drawing("" if role == "Target" else "Years of fishing", f"{role} ÷ start"):
             chart.bands("closed", years, run.closed, palette.INK, "No one fishing", 0.13)
             for stock, (label, ink, dash) in zip(others, _YARDSTICKS, strict=False):
                 chart.line(label, years, stock, ink, label, width=1.4, dash=dash)
             if quota:
                 chart.rule("floor", palette.CURRENT, "Quota", width=1, y=quota)
+            mean = [run.mean_share(species)[-1]] * 2
+            chart.line("mean", [YEARS - 1, YEARS], mean, palette.AMBER, "Mean of year 5", width=2)
             chart.line("own", years, own, colour, f"{role}, this policy", width=2.2)
             chart.fit((0, YEARS), extent(own, *others, zero=True), exact=(True, False))
     charts[1].x.span = charts[0].x.span
@@ -73,7 +75,7 @@ def draw_burn_in(chart: Chart, burn_in: BurnIn, roles: Mapping[str, int] | None 
                 x, alpha = np.tile(np.append(days, np.nan), count), 0.4 if roles else 1
                 chart.line(label, x, y, colour, label, width=1.2, alpha=alpha)
         for role, species in (roles or {}).items():
-            label = f"{role}: {burn_in.model.names[species]}"
+            label = f"{role}: {burn_in.model.labels[species]}"
             chart.line(role, days, heights[:, species], ROLES[role], label, width=3)
         chart.rule("extinct", palette.INK, "Extinction threshold", dash="dashed", width=1, y=floor)
         chart.fit((0, len(series) - 1), extent(heights, floor), exact=(True, False))

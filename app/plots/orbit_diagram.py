@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from app.plots import palette
 from app.plots.axes import edges_of, extent, name_of, scaled
@@ -20,8 +21,9 @@ def add_orbits(
     colour: str,
     strength: float = 1.0,
     label: str = "Long-run states",
+    spared: ArrayLike = False,
 ) -> None:
-    """Add the density image to a drawing, with bands where there is nothing to show."""
+    """Add the density image, with bands where there is nothing to show, unless that is `spared`."""
     edges = edges_of(picture.values)
     window = edges[0], edges[-1], *picture.heights
     chart.image("orbits", picture.shades, window, palette.fading(colour, strength))
@@ -29,12 +31,13 @@ def add_orbits(
     chart.key(label, colour, "block")
     for outcome, shade, words, alpha in (
         (Outcome.ESCAPED, palette.INK, "Unbounded", 0.25),
-        (Outcome.COLLAPSED, palette.PINK, "Collapsed below zero", 0.2),
+        (Outcome.COLLAPSED, palette.PINK, "Collapsed from this start", 0.2),
         (Outcome.UNDERFLOWED, palette.AMBER, "Too rare to compute", 0.2),
         (Outcome.STIFF, palette.SKY, "Too stiff to decide", 0.2),
         (Outcome.UNDECIDED, palette.FAINT, "No long run", 0.2),
     ):
-        chart.bands(outcome.value, edges, picture.outcomes == outcome, shade, words, alpha)
+        where = (picture.outcomes == outcome) & ~np.asarray(spared)
+        chart.bands(outcome.value, edges, where, shade, words, alpha)
 
 
 def orbit_charts() -> list[Chart]:

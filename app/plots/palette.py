@@ -44,6 +44,7 @@ PERIODS = (
     "#882255",
     "#ee8866",
 )
+LONG_PERIODS = ("#e69f00", "#0077bb", "#33bbee", "#cc3311")
 FATES = (HOST, AMBER, GREEN, PINK, PARASITOID, SKY, "#8e5bd0", "#999933")
 SIGNED = palettes.interp_palette(palettes.RdBu11, SHADES)
 #: Members of a family, in order.

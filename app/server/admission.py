@@ -22,7 +22,13 @@ _TICKET = "boombust"
 
 
 def query_of(arguments: Mapping[str, Sequence[bytes]]) -> dict[str, str]:
-    return {key: texts[-1].decode(errors="replace") for key, texts in arguments.items()}
+    """Tornado reads the keys as Latin-1, though they are UTF-8 like their values."""
+    return {
+        key.encode("latin-1", "replace").decode(errors="replace"): texts[-1].decode(
+            errors="replace"
+        )
+        for key, texts in arguments.items()
+    }
 
 
 def ticket_for(session_context: Any) -> str:

@@ -3,32 +3,31 @@
 import copy
 import textwrap
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
+from app.features.reading import Upload
+from app.features.table import Table
 from app.labs import TITLES
 from app.live.jobs import Job
 from app.live.runner import Latest, Loop, Report
+from app.plots.chart import MARKERS
 from app.session import scenarios
-from app.shell.captions import in_symbols
+from app.shell.captions import differing, in_symbols
 from app.shell.cards import Card
-from app.shell.export import as_csv
+from app.shell.export import SIZES, as_csv
 from app.shell.lab import Lab
-from app.shell.table_lab import TableLab
-from app.shell.uploads import Upload
 from app.shell.view import View
 from models import InputError
 from models.core.errors import check_choice
-from models.core.parameters import Quantity
 from models.core.work import Work, long_call
 
-#: Width and height in mm, and whether the title and the caption are drawn.
-Paper = tuple[float, float, bool]
-_SIZES = {"width": Quantity(85, (60, 250), "Width"), "height": Quantity(70, (45, 250), "Height")}
+_MOST_AT_ONCE = 6
 
 
 @long_call
 def _table_file(view: View[Any], result: Any, notes: tuple[str, ...]) -> Work[bytes]:
-    return (yield from as_csv(view.table(result), notes)).encode()
+    return (yield from as_csv(view.table(result), notes)).encode("utf-8-sig")  # as Excel needs
 
 
 def _figure_file(*args: Any) -> bytes:
@@ -43,81 +42,95 @@ class Files:
     def __init__(
         self, lab: Lab, loop: Loop, changed: Callable[[], None], send: Callable[..., None]
     ) -> None:
-        self._lab, self._changed, self._send = lab, changed, send
-        self._reading, self._making = Latest(loop, self._read), Latest(loop, self._made)
-        self._name = ""
+        self._lab, self._loop, self._changed, self._send = lab, loop, changed, send
+        self._reading, self._making = Latest(loop, self._read), list[Latest]()
         self._remembered: object = None
-        if isinstance(lab, TableLab):
-            lab.on_download = lambda file: send("file", name=file.name, data=file.data)
+        self._table = lab.find(Table)
+        if self._table:
+            self._table.on_download = lambda file: send("file", name=file.name, data=file.data)
 
     @property
     def busy(self) -> bool:
-        return not (self._reading.idle and self._making.idle)
+        return not all(runner.idle for runner in (self._reading, *self._making))
 
     def close(self) -> None:
-        self._reading.cancel()
-        self._making.cancel()
+        for runner in (self._reading, *self._making):
+            runner.cancel()
 
     def refresh(self) -> None:
-        lab = self._lab
-        if isinstance(lab, TableLab) and (job := lab.reading_job()):
+        if self._table and (job := self._table.reading_job()):
             self._reading.submit(job)
         else:
             self._reading.cancel()
 
     def upload(self, upload: Upload, remembered: bool = False) -> None:
-        if isinstance(self._lab, TableLab):
+        if self._table:
             self._remembered = upload if remembered else None
-            self._lab.offer(upload)
+            self._table.offer(upload)
 
     def _read(self, report: Report) -> None:
-        if report.done is not None:
+        if report.done is not None or not self._table:
             return
-        lab = self._lab
-        assert isinstance(lab, TableLab)
-        lab.adopt(report)
-        if (upload := lab.uploads.source) and upload is not self._remembered:
+        self._table.adopt(report)
+        if (upload := self._table.source) and upload is not self._remembered:
             # The browser keeps a copy, so that a reload can send it again.
             self._remembered = upload
             self._send("remember", **scenarios.packed(upload))
 
-    def export(self, kind: str, card: Card, paper: Paper | None = None) -> None:
-        """Give the visitor a card's "python", "csv", "png" or "svg", or one of its own files."""
+    def export(self, kind: str, card: Card, form: Mapping[str, Any] | None = None) -> None:
+        """Give the visitor a card's "python", "csv", "png" or "svg", or one of its own files.
+
+        `form` has the size of a figure for a paper, and what it is to show.
+        """
         view, report = card.view, card.drawn
         if report is None or (kind not in view.files and (card.behind or report.done is not None)):
             self._send("told", text="There is no finished picture to export yet.")
             return
-        caption = ".".join(filter(None, [textwrap.shorten(repr(report.job), 600), view.part]))
-        self._name = f"boombust-{self._lab.key}-{view.key}.{kind}"
+        call = ".".join(filter(None, [textwrap.shorten(repr(report.job), 600), view.part]))
+        name = f"boombust-{self._lab.key}-{view.key}.{kind}"
         if kind == "paper":
             self._send("paper", text=view.key)
         elif kind == "python":
             self._send("python", text=report.job.script(view.part))
         elif kind == "csv":
-            notes = f"Boombust: {view.title}", caption, f"?{self._lab.link().replace(',', '%2C')}"
-            self._make(Job(_table_file, view, report.result, notes, shared=False))
+            notes = f"Boombust: {view.title}", call, f"?{self._lab.link().replace(',', '%2C')}"
+            self._make(name, Job(_table_file, view, report.result, notes, shared=False))
         elif kind in ("png", "svg", "pdf"):
             charts, shape = tuple(map(copy.deepcopy, view.charts)), (*view.size, view.abreast)
-            symbols = in_symbols(report.job, report.result, view.unsaid, self._lab.subject())
-            words = view.title, symbols, "" if paper else view.note, caption
-            self._make(Job(_figure_file, kind, charts, shape, words, paper, shared=False))
+            paper = None
+            if form:
+                width, height = (f.parse(str(form.get(key)), key) for key, f in SIZES.items())
+                paper = width, height, bool(form.get("captioned"))
+                for chart in () if form.get("marked") else charts:
+                    chart.remove(MARKERS)
+            words = view.title, self._caption(card, report), "" if paper else view.note, call
+            self._make(name, Job(_figure_file, kind, charts, shape, words, paper, shared=False))
         else:
-            self._make(view.file(kind, report.result))
+            self._make(name, view.file(kind, report.result))
+
+    def _caption(self, card: Card, report: Report) -> str:
+        view = card.view
+        words = in_symbols(report.job, report.result, view.unsaid, self._lab.subject())
+        if card.pinned and any(chart.pinned for chart in view.charts):
+            then = in_symbols(card.pinned.job, card.pinned.result, view.unsaid)
+            words += f" Pinned: {differing(then, words)}"
+        return words
 
     def export_for_paper(self, card: Card, form: Mapping[str, Any]) -> None:
-        """Give the visitor a figure at the size and in the format that a form asks for."""
-        width, height = (field.parse(str(form.get(key)), key) for key, field in _SIZES.items())
-        ending = check_choice("format", form.get("ending"), ("pdf", "svg", "png"))
-        self.export(ending, card, (width, height, bool(form.get("captioned"))))
+        self.export(check_choice("format", form.get("ending"), ("pdf", "svg", "png")), card, form)
 
-    def _make(self, job: Job) -> None:
-        self._making.cancel()
-        self._making.submit(job)
+    def _make(self, name: str, job: Job) -> None:
+        self._making = [runner for runner in self._making if not runner.idle]
+        if len(self._making) >= _MOST_AT_ONCE:
+            self._send("told", text=f"{_MOST_AT_ONCE} files are being made. Wait for them first.")
+            return
+        self._making.append(runner := Latest(self._loop, partial(self._made, name)))
+        runner.submit(job)
         self._changed()
 
-    def _made(self, report: Report) -> None:
+    def _made(self, name: str, report: Report) -> None:
         if report.done is None and not report.problem:
-            self._send("file", name=self._name, data=report.result)
+            self._send("file", name=name, data=report.result)
         elif report.problem or report.job.function is not _table_file:
             self._send("told", text=report.problem or f"Making it: {report.done:.0%}")
         self._changed()
@@ -129,7 +142,7 @@ class Files:
         query = {"v": "1", "lab": lab.key} | {
             k: text for k, text in lab.state.texts().items() if text
         }
-        upload = lab.uploads.source if isinstance(lab, TableLab) else None
+        upload = self._table.source if self._table else None
         text = scenarios.write(scenarios.Scenario(query, upload))
         self._send("file", name=f"{lab.key}.boombust.json", data=text.encode())
 
@@ -140,6 +153,6 @@ class Files:
         if key != lab.key:  # the browser goes to that lab, and sends the file again
             self._send("elsewhere", text=key)
             return
+        if upload and self._table:
+            self._table.keep(upload)
         lab.restore(query)
-        if upload and isinstance(lab, TableLab):
-            lab.offer(upload)

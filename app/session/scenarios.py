@@ -4,7 +4,7 @@ import base64
 import json
 from typing import NamedTuple
 
-from app.shell.uploads import Upload
+from app.features.reading import Upload
 from models import InputError
 from models.core.errors import shown
 from models.tables.cells import MAX_BYTES, check_size

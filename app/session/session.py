@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from urllib.parse import urlencode
 
+from app.features.table import Table
+from app.gallery.opened import OpenedEntry
 from app.gallery.page import Gallery
 from app.labs import open_lab
 from app.lessons.guide import Guide, lesson_of, step_of
@@ -14,10 +16,11 @@ from app.session.files import Files
 from app.shell.cards import Cards
 from app.shell.lab import Lab
 from models import InputError
+from models.core.errors import shown
 from models.core.parameters import Flag
 
 MODES = ("projector", "embed")
-_PAGE_KEYS = (*MODES, "lesson", "step")
+_PAGE_KEYS = (*MODES, "lesson", "step", "entry")
 
 
 class Session:
@@ -54,6 +57,11 @@ class Session:
         page = {Overview.key: Overview, Gallery.key: Gallery}.get(settings.get("lab", ""))
         self.lab: Lab = page({}) if page else open_lab(settings)
         self.lab.notices[:0] = notices
+        self.entry: OpenedEntry | None = None
+        try:
+            self.entry = OpenedEntry(query["entry"], self.lab) if "entry" in query else None
+        except InputError:
+            self.lab.notices.append(f"entry = {shown(query['entry'])} is not in the gallery.")
         self.guide = Guide(*lesson, self.lab, loop, changed, fresh) if lesson else None
         #: The keys of a link whose lesson the browser has yet to hand over.
         self.awaited = query if query.get("lesson") == CARRIED else None
@@ -122,7 +130,15 @@ class Session:
         return "".join(f"&{mode}=1" for mode, on in self.modes.items() if on)
 
     def link(self) -> str:
-        return self.lab.link() + (f"&{urlencode(self.guide.keys)}" if self.guide else "")
+        keys = self.guide.keys if self.guide else {"entry": self.entry.text} if self.entry else {}
+        return self.lab.link() + (f"&{urlencode(keys)}" if keys else "")
+
+    def left_out(self) -> str:
+        """What whoever gets the link will not see."""
+        table = self.lab.find(Table)
+        if table and not table.simulated:
+            return "A link cannot hold your table. Send the file with it, or save a scenario."
+        return self.lab.left_out()
 
     def close(self) -> None:
         if lesson := self.guide or self.draft:

@@ -29,7 +29,7 @@ class Teaching:
             if session.awaited is not None:
                 self._open(str(message.get("fragment", "")), session.awaited)
             if session.guide:
-                self._send("recall", key=progress.fingerprint(session.guide.lesson))
+                self._send("recall", keys=progress.names_of(session.guide.lesson))
         elif kind == "progress" and session.guide:
             session.guide.resume(text)
             self._kept = progress.written(session.guide.records)

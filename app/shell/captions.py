@@ -2,12 +2,14 @@
 
 import inspect
 import math
+import re
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
 from app.live.jobs import Job, Linspace
 from models.core.model import Model
+from models.typed.typed_map import TypedMap, text_of
 
 #: Arguments that tune the numerics or the page. The file's metadata has the whole call.
 _UNSAID = (
@@ -15,6 +17,9 @@ _UNSAID = (
     "cells", "columns", "keep", "samples", "boundary", "attractors", "equilibrium", "heights",
     "pair", "window",
 )  # fmt: skip
+#: A typed line that gives a parameter's value or range, or a start.
+_GIVEN = re.compile(r"\w+(\(0\))?\s*(=\s*[-+−]?[\d.]+(e[-+]?\d+)?)?\s*(in\s*\[.*\])?", re.I)
+_VALUE = re.compile(r"[^\s,;:][^,;:]*? = (?:\([^)]*\)|[^,;:]+?)(?=[,;:]|\.$)")
 #: The habitats that the sweeps over their ratio and their common length move.
 _LENGTHS = {"w": ["L_n"], "L": ["L_n", "L_p"]}
 
@@ -74,7 +79,17 @@ def _model(model: Model, varied: Collection[str]) -> str:
         elif text := _value(value):
             own.append(f"{_symbol(model, name)} = {text}")
     title = model.title or type(model).__name__
+    if isinstance(model, TypedMap):
+        title = rules_of(text_of(model))
     return "; ".join([f"{title}: {', '.join(own)}" if own else title, *parts])
+
+
+def rules_of(text: str) -> str:
+    """Typed equations on one line, without the values and starts that sliders have replaced."""
+    lines = (part.strip() for line in text.splitlines() for part in line.split("#")[0].split(";"))
+    return ", ".join(
+        " ".join(line.split()) for line in lines if line and not _GIVEN.fullmatch(line)
+    )
 
 
 def _range(ends: Any) -> Linspace:
@@ -120,5 +135,19 @@ def _phrases(job: Job, unsaid: Collection[str], result: Any) -> Iterator[str]:
 
 def in_symbols(job: Job, result: Any, unsaid: Collection[str] = (), more: str = "") -> str:
     """Such as "Ricker: r = 2.2; start = (0.3); steps = 100.", without the parameters `unsaid`."""
-    words = "; ".join(filter(None, dict.fromkeys([more, *_phrases(job, unsaid, result)])))[:600]
+    words = "; ".join(filter(None, dict.fromkeys([more, *_phrases(job, unsaid, result)])))[:900]
     return words and f"{words}."
+
+
+def of_result(result: Any) -> str:
+    """The caption of a result whose call is not known: its model, less what it sweeps."""
+    inner = getattr(result, "orbits", result)
+    swept = [getattr(inner, "parameter", ""), *getattr(inner, "parameters", ())]
+    model = getattr(result, "model", None)
+    return f"{_model(model, swept)}." if isinstance(model, Model) else ""
+
+
+def differing(caption: str, other: str) -> str:
+    """The values in `caption` that `other` does not have."""
+    own, others = (_VALUE.findall(words) for words in (caption, other))
+    return f"{', '.join(value for value in own if value not in others) or 'the same values'}."

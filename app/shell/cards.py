@@ -3,13 +3,17 @@
 import logging
 import time
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from itertools import zip_longest
 from typing import Any
 
 from app.live.jobs import Job
 from app.live.load import crowding
 from app.live.runner import FAILED, Latest, Loop, Report
 from app.plots.axes import Window
+from app.plots.chart import Chart
 from app.shell.lab import Lab
+from app.shell.state import meaning
 from app.shell.view import View
 from models import InputError
 
@@ -32,6 +36,11 @@ class Card:
         #: Counts the drawings, so that whatever shows the card can tell a new one.
         self.drawings = 0
         self._look: Hashable = None
+        #: The view as it is at the pinned settings, its job, and its charts once they are drawn.
+        self._pinned: View[Any] | None = None
+        self.pinned: Report | None = None
+        self._pin_job, self._pins = list[Hashable](), list[Chart]()
+        self._pinning = Latest(loop, self._pin_landed)
         #: What the axes mean in the wanted job, and in the picture.
         self._meaning: Hashable = None
         self._meant: Hashable = None
@@ -47,6 +56,10 @@ class Card:
         return self.progress is not None
 
     @property
+    def busy(self) -> bool:
+        return self.working or not self._pinning.idle
+
+    @property
     def stale(self) -> bool:
         """Whether the picture should look out of date."""
         late = self._meant != self._meaning or time.monotonic() - self._fresh_at > PATIENCE
@@ -58,12 +71,16 @@ class Card:
         allowed = PATIENCE * (2 - self.stale) + 2 * crowding()
         return self.working and time.monotonic() - self._asked_at > allowed
 
-    def update(self) -> None:
-        """Catch up with the lab's state."""
-        now, was_behind, state = time.monotonic(), self.behind, self.view.lab.state
-        if (meaning := state.meaning(("model", *self.view.axes))) != self._meaning:
-            self._meaning = meaning
+    def _meaning_in(self, lab: Any) -> Hashable:
+        return meaning(lab.state, ("model", *self.view.axes))
+
+    def update(self, pinned: Lab | None = None) -> None:
+        """Catch up with the lab's state. `pinned` is the lab as it was when curves were pinned."""
+        now, was_behind = time.monotonic(), self.behind
+        if (means := self._meaning_in(self.view.lab)) != self._meaning:
+            self._meaning = means
             self.hide()  # a late result for another model or other axes must never be drawn
+        self._pin(pinned)
         try:
             job = self.view.job()
         except InputError as error:
@@ -85,15 +102,31 @@ class Card:
     def hide(self) -> None:
         self.wanted = self.progress = None
         self._runner.cancel()
+        if not self._pinning.idle:
+            self._pin(None)
 
     def stop(self) -> None:
         self.progress, self.stopped = None, True
         self._runner.cancel()
 
-    def pin(self, on: bool) -> None:
-        for chart in self.view.charts:
-            chart.pin(on and not self.behind)
-        self._look = None  # so that it is drawn again
+    def _pin(self, lab: Lab | None) -> None:
+        kind, view, job = type(self.view), None, None
+        if lab and self.view.charts and self._meaning_in(lab) == self._meaning:
+            with suppress(InputError):
+                job = (view := kind(lab)).job() if kind in lab.visible() else None
+        if (asked := [job.key, view.look()] if job and view else []) != self._pin_job:
+            self._pinned, self._pin_job, self._pins, self._look = view, asked, [], None
+            self._pinning.cancel()
+            if job:
+                self._pinning.submit(job)
+
+    def _pin_landed(self, report: Report) -> None:
+        if report.done is None and report.result is not None and self._pinned:
+            self._pinned.draw(report.result)
+            self.pinned, self._pins, self._look = report, list(self._pinned.charts), None
+            if self.drawn and not self.behind:
+                self._draw(self.drawn)
+        self._changed()
 
     def hold(self, windows: Sequence[Window]) -> None:
         """Take over the axes that the browser came to in a drag, so that they do not jump."""
@@ -115,9 +148,11 @@ class Card:
             self._changed()
 
     def _draw(self, report: Report) -> None:
+        if self._meant != self._meaning:  # a view remembers nothing of another model
+            self.view = type(self.view)(self.view.lab)
         view = self.view
-        for chart in view.charts if self._meant != self._meaning else ():
-            chart.refit()
+        for chart, pinned in zip_longest(view.charts, self._pins[: len(view.charts)]):
+            chart.pin(pinned)
         for chart in view.charts[:1]:
             chart.zoom = view.lab.state[f"zoom_{view.key}"]
         self.drawn, self._look, self._meant = report, self._present_look(), self._meaning
@@ -147,32 +182,32 @@ class Cards:
         self.all: dict[str, Card] = {}
         self.shown: list[Card] = []
         self._watching = False
-        #: The parameters of the pinned curves.
-        self.pinned = ""
+        #: The lab as it was when curves were pinned, and what that was made from.
+        self.pinned: Lab | None = None
+        self._pinned_from: Hashable = None
         #: Picks which of the open tab's views are shown. A lesson leaves some out.
         self.choose: Callable[[Views], Views] = lambda views: views
 
     @property
     def working(self) -> bool:
-        return any(card.working for card in self.shown)
+        return any(card.busy for card in self.shown)
 
     def refresh(self) -> None:
         """Bring the views up to date with the lab's state."""
-        for kind in (visible := self.choose(self._lab.visible())):
+        lab = self._lab
+        if (basis := (lab.state["pinned"], lab.unlinked())) != self._pinned_from:
+            self.pinned, self._pinned_from = lab.as_pinned(), basis
+        for kind in (visible := self.choose(lab.visible())):
             if kind.key not in self.all:
                 self.all[kind.key] = Card(kind(self._lab), self._loop, self._changed)
         self.shown = [self.all[kind.key] for kind in visible]
         for card in list(self.all.values()):  # a result that arrives at once may add cards
-            card.update() if card in self.shown else card.hide()
+            if card in self.shown:
+                card.update(self.pinned)
+            else:
+                card.hide()
         self._watch()
         self._changed()
-
-    def pin(self) -> None:
-        """Pin the open tab's curves, or let go of all that are pinned."""
-        self.pinned = "" if self.pinned else self._lab.label()
-        for card in self.all.values():
-            card.pin(bool(self.pinned) and card in self.shown)
-        self.refresh()
 
     def stop(self, card: Card) -> None:
         """Cancel a card's job, at the user's wish."""

@@ -2,12 +2,10 @@
 
 import base64
 import functools
-from collections.abc import Sequence
 from pathlib import Path
 
 from app.shell import links
-from app.shell.controls import Control
-from app.shell.lab import About, Fields, Lab, Tab, Values
+from app.shell.lab import Lab, Tab
 
 
 @functools.lru_cache(maxsize=256)
@@ -18,15 +16,6 @@ def picture(path: Path) -> str:
 
 class Contents(Lab):
     tabs = {"all": Tab("All", ())}
-
-    def declare(self, values: Values) -> Fields:
-        yield from ()
-
-    def about(self) -> About:
-        return About()
-
-    def controls(self) -> Sequence[Control]:
-        return ()
 
     def link(self) -> str:
         return links.write(self.key, {})

@@ -1,14 +1,19 @@
 """What a lab or a view can ask for as a control."""
 
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 
 class Button(NamedTuple):
-    """Calls the lab's method `action`."""
-
-    action: str
     label: str
+    action: Callable[[], None]
     primary: bool = False
+
+    @property
+    def name(self) -> str:
+        """It stays the same where the label changes, as from Play to Pause."""
+        return getattr(self.action, "__name__", self.label)
 
 
 class Season(NamedTuple):
@@ -22,3 +27,20 @@ class Season(NamedTuple):
 
 #: A key of the state, a season, or a row of buttons. A key that the state lacks is left out.
 Control = str | Season | tuple[Button, ...]
+
+
+@dataclass(frozen=True)
+class About:
+    """What stands above the sliders."""
+
+    #: Controls that choose the model.
+    pickers: Sequence[Control] = ()
+    story: str = ""
+    equations: Sequence[str] = ()
+    source: str = ""
+    #: Controls beneath the equations.
+    beneath: Sequence[Control] = ()
+    #: What typed equations leave unused, and what was assumed in reading them.
+    notices: Sequence[str] = ()
+    #: Words and a link's keys, for another lab that can run what was just refused here.
+    offer: tuple[str, Mapping[str, str]] | None = None

@@ -1,14 +1,15 @@
 """Links: `?v=1&lab=maps&model=Beddington&r=2`. One that the app writes holds the whole state."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from urllib.parse import urlencode
 
-from app.shell.state import Declaration, Settled, Typed, resolve
+from app.shell.fields import Typed
+from app.shell.state import Settled, Values
 from models import InputError
 from models.core.errors import shown
 
 VERSION = "1"
-MAX_KEYS = 200
+MAX_KEYS = 300
 
 
 def write(lab: str, texts: Mapping[str, str]) -> str:
@@ -16,7 +17,9 @@ def write(lab: str, texts: Mapping[str, str]) -> str:
     return urlencode({"v": VERSION, "lab": lab} | {k: v for k, v in texts.items() if v}, safe=",:")
 
 
-def read(declare: Declaration, query: Mapping[str, str]) -> tuple[Settled, list[str]]:
+def read(
+    resolve: Callable[[Values, Values], Settled], query: Mapping[str, str]
+) -> tuple[Settled, list[str]]:
     """The state that a link asks for, and a notice for each key that could not be used."""
     notices = []
     if (version := query.get("v", VERSION)) != VERSION:
@@ -30,14 +33,12 @@ def read(declare: Declaration, query: Mapping[str, str]) -> tuple[Settled, list[
         if k not in ("v", "lab") and not k.startswith("bokeh-")
     }
     if len(wanted) > MAX_KEYS:
-        return resolve(declare, {}, {}), [
-            f"It has {len(wanted)} keys; at most {MAX_KEYS} are read."
-        ]
+        return resolve({}, {}), [f"It has {len(wanted)} keys; at most {MAX_KEYS} are read."]
     try:
-        return resolve(declare, {}, wanted), notices
+        return resolve({}, wanted), notices
     except InputError:
         pass
-    state, accepted, refused = resolve(declare, {}, {}), dict[str, Typed](), dict[str, str]()
+    state, accepted, refused = resolve({}, {}), dict[str, Typed](), dict[str, str]()
     # One key can make another valid, as `model` does for its parameters: go on until none does.
     while True:
         before = len(accepted)
@@ -46,7 +47,7 @@ def read(declare: Declaration, query: Mapping[str, str]) -> tuple[Settled, list[
                 refused[key] = f"{shown(key)} is not a setting of this page."
             elif key not in accepted:
                 try:
-                    state = resolve(declare, {}, accepted | {key: text})
+                    state = resolve({}, accepted | {key: text})
                     accepted[key] = text
                     refused.pop(key, None)
                 except InputError as error:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from app.live.jobs import Job
-from app.shell.state import State, Text
+from app.shell.fields import Text
+from app.shell.state import State
 from models import Family, InputError, Map
 from models.core.errors import shown
 
@@ -77,7 +78,7 @@ def family_of(state: State, model: Map, key: str, name: str) -> Job:
         return Job(Family, model)
     low, high = middle(*model.axes()[name].slider)
     if key == "over":
-        low, high = state.values.get(f"from_{name}", low), state.values.get(f"to_{name}", high)
+        low, high = state.get(f"from_{name}", low), state.get(f"to_{name}", high)
     values = numbers(state[f"{key}_{name}"]) or evenly(low, high)
     # Its own value plays no part, so moving its slider computes nothing.
     return Job(Family, model.replace(**{name: values[0]}), name, values)

@@ -2,27 +2,19 @@
 
 import operator
 from collections.abc import Hashable, Sequence
-from typing import Any, ClassVar, Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from app.live.jobs import Job
 from app.plots.axes import Window
 from app.plots.chart import Chart
 from app.shell.controls import Control
-from app.shell.state import State, Values
+from app.shell.state import Owner
 from models.core.results import DataFrame
 
 Keys = tuple[str, ...]
 
 
-class Settings(Protocol):
-    """What every view needs of its lab."""
-
-    state: State
-
-    def attempt(self, changes: Values) -> None: ...
-
-
-L = TypeVar("L", bound=Settings)
+L = TypeVar("L", bound=Owner)
 
 
 class View(Generic[L]):
@@ -77,6 +69,10 @@ class View(Generic[L]):
     def build(self) -> Sequence[Chart]:
         return [Chart()]
 
+    def controls_now(self) -> Sequence[Control]:
+        """The controls in its head. By default `controls`, which `draw` may set."""
+        return self.controls
+
     @property
     def chart(self) -> Chart:
         return self.charts[0]
@@ -92,7 +88,7 @@ class View(Generic[L]):
 
     def look(self) -> Hashable:
         """The view is drawn again whenever this changes."""
-        return tuple(self.lab.state.values.get(key) for key in self.looks)
+        return tuple(self.lab.state.get(key) for key in self.looks)
 
     def draw(self, result: Any) -> None:
         raise NotImplementedError

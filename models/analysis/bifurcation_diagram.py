@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from models.analysis.continuation import Continuation, continuation
 from models.analysis.orbit_density import OrbitDensity, orbit_density
 from models.analysis.ranges import Interval
 from models.core.map import Map
-from models.core.results import DataFrame, Result
+from models.core.results import Bools, DataFrame, Outcome, Result
 from models.core.work import Progress, Work, long_call, part, steps
 
 
@@ -18,6 +19,20 @@ class BifurcationDiagram(Result):
 
     orbits: OrbitDensity
     continuation: Continuation
+
+    @property
+    def spared(self) -> Bools:
+        """For each of the picture's values, whether only its start is to blame for a collapse.
+
+        That is so where a stable branch has every species present.
+        """
+        values, safe = self.orbits.values, np.zeros(len(self.orbits.values), dtype=bool)
+        for branch in self.continuation.branches:
+            holds = (branch.radius < 1) & (branch.states > 0).all(axis=(1, 2))
+            for k in np.flatnonzero(holds[:-1] | holds[1:]):
+                low, high = sorted(branch.values[k : k + 2])
+                safe |= (low <= values) & (values <= high)
+        return np.asarray(safe & (self.orbits.outcomes == Outcome.COLLAPSED))
 
     def to_frame(self) -> DataFrame:
         """The table of the branches. `.orbits` has its own."""

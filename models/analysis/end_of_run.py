@@ -47,8 +47,9 @@ def end_of_run(
     shape, jitter = forcing.replace(size=1).trend()[:-1], forcing.jitter()[:-1]
     reached = here + np.outer([sizes.min(), sizes.max()], shape) + jitter
     check_forced(model, parameter, reached.min(), reached.max())
-    ends = model.lanes({parameter: [reached.min(), reached.max()]})
-    direction = (ends[:, 1] - ends[:, 0]) / (np.ptp(reached) or 1)
+    low, high = min(reached.min(), here), max(reached.max(), here)
+    ends = model.lanes({parameter: [low, high]})
+    direction = (ends[:, 1] - ends[:, 0]) / (high - low or 1)
 
     program, starts = program_of(model), np.repeat(state[:, None], count, axis=1)
     kept, codes = np.empty((keep, len(state), count)), np.empty(count, dtype=np.int64)

@@ -1,5 +1,7 @@
 """How a parameter changes from one generation to the next."""
 
+import functools
+
 import numpy as np
 
 from models.core.compiling import kernel
@@ -87,6 +89,30 @@ class Forcing(Model):
         starts = {"constant": 0, "step": self.length // 2, "noise": self.length}
         return np.where(time >= starts[self.shape], self.size, 0.0)
 
+    def smooth_trend(self) -> Floats:
+        """The trend, without an observed series' ups and downs from one value to the next.
+
+        Straight lines are fitted to a moving fifth of the series (a Savitzky-Golay filter).
+        """
+        if self.shape != "observed" or len(self.observed) < 10:
+            return self.trend()
+        return np.asarray(self.size * np.resize(_smoothed(self.observed), self.length))
+
+    @property
+    def level(self) -> float:
+        """Where the change leads, in units of `size`. A constant environment is held there."""
+        if self.shape == "observed":
+            return float(self.replace(size=1, length=max(2, len(self.observed))).smooth_trend()[-1])
+        return 0.0 if self.shape == "noise" else 1.0
+
+    def condensed(self, steps: int) -> "Forcing":
+        """The whole change in a few `steps`: one swing of a sine, or a series' block means."""
+        if self.shape == "observed":
+            stretches = np.array_split(self.observed, min(steps, len(self.observed)))
+            means = tuple(float(each.mean()) for each in stretches)
+            return self.replace(observed=means, length=max(2, len(means)))
+        return self.replace(length=steps, **({"period": steps} if self.shape == "sine" else {}))
+
     def jitter(self) -> Floats:
         """The noise alone."""
         white = self.noise * np.random.default_rng(self.seed).standard_normal(self.length)
@@ -99,6 +125,13 @@ class Forcing(Model):
         values = model.value(parameter) + (self.trend() + self.jitter())
         check_forced(model, parameter, values.min(), values.max())
         return values
+
+
+@functools.lru_cache(maxsize=16)
+def _smoothed(series: tuple[float, ...]) -> Floats:
+    from scipy.signal import savgol_filter  # slow to import
+
+    return np.asarray(savgol_filter(series, max(5, len(series) // 5) | 1, 1))
 
 
 def check_forcing(forcing: object) -> None:

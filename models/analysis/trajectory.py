@@ -218,3 +218,10 @@ def record(program: Floats, start: Floats, p: Floats, steps: int) -> tuple[Float
             states[t + 2 :] = math.nan
             return states, t + 1
     return states, steps + 1
+
+
+def parting_time(one: Trajectory, other: Trajectory) -> int | None:
+    """The first generation at which two runs' first variables differ by a tenth of their range."""
+    first, second = one.states[:, 0], other.states[:, 0]
+    apart = np.flatnonzero(abs(first - second) > np.ptp(first) / 10)
+    return int(apart[0]) if len(apart) else None

@@ -46,7 +46,7 @@ class Delay(Result):
     """When a trend crossed the threshold, and when the swings were seen. None stands for never."""
 
     parameter: str
-    #: The parameter without its noise, in each generation.
+    #: The parameter without its noise, or an observed series smoothed, in each generation.
     trend: Floats
     seen: int | None
     threshold: Bifurcation | None = None
@@ -166,11 +166,11 @@ def climate_experiment(
     (3.0, True)
     """
     check_forcing(forcing)
-    size = 0 if forcing.shape in ("noise", "observed") else forcing.size
-    held = forcing.replace(shape="constant", noise=0, size=size)
+    held = forcing.replace(shape="constant", noise=0, size=forcing.size * forcing.level)
     changing = yield from part(forced_run(model, parameter, forcing, start), 0, 0.2)
     steady = yield from part(forced_run(model, parameter, held, start), 0.2, 0.4)
-    delay = Delay(parameter, model.value(parameter) + forcing.trend(), changing.onset, model=model)
+    trend = model.value(parameter) + forcing.smooth_trend()
+    delay = Delay(parameter, trend, changing.onset, model=model)
     found = ClimateExperiment(forcing, changing, steady, delay, searching=True, model=model)
     search = threshold_ahead(model, parameter, forcing.size * forcing.reach, start, found)
     point = yield from part(search, 0.4, 1, lambda rough: rough)

@@ -127,7 +127,7 @@ def end_periods(
     variable: int = 0,
     lengths: Sequence[int] = LENGTHS,
 ) -> Work[EndPeriods]:
-    """`cycle_period` at the end of a run of each size and length, and with that size held instead.
+    """`cycle_period` at the end of a run of each size and length, and held where that leads.
 
     Parameters
     ----------
@@ -142,10 +142,11 @@ def end_periods(
     variable, lengths = _checked(model, forcing, variable), check_lengths(lengths)
     sizes, marks = as_series("sizes", sizes).copy(), np.cumsum([0, *lengths]) / sum(lengths) / 2
     periods = np.full((2, len(lengths), len(sizes)), FAILED, dtype=np.int64)
-    for k, environment in enumerate((forcing, forcing.replace(shape="constant", noise=0))):
+    held = forcing.replace(shape="constant", noise=0), sizes * forcing.level
+    for k, (environment, reaching) in enumerate(((forcing, sizes), held)):
         for j, length in enumerate(lengths):
             each, done = environment.replace(length=length), k / 2 + marks[j : j + 2]
-            work = steps(end_of_run, model, parameter, each, sizes, start, TAIL + 1)
+            work = steps(end_of_run, model, parameter, each, reaching, start, TAIL + 1)
             ends: OrbitDiagram = yield from part(work, *done)
             for i, series in enumerate(
                 ends.states[:, :, variable] / model.variables[variable].unit

@@ -27,16 +27,16 @@ def _cause(burn_in: BurnIn, species: int, day: int) -> str:
         for k in np.flatnonzero((web.eats & web.eats[species]).any(axis=1) & alive)
         if k != species
     ]
-    if both := [web.names[k] for k in eaters if k in rivals]:
+    if both := [web.labels[k] for k in eaters if k in rivals]:
         them = "them" if both[1:] else "it"
         return f"it is both eaten by {_some(both)} and in competition with {them}"
-    causes = [f"is eaten by {_some([web.names[k] for k in eaters])}"] if eaters else []
-    causes += [f"shares its food with {_some([web.names[k] for k in rivals])}"] if rivals else []
+    causes = [f"is eaten by {_some([web.labels[k] for k in eaters])}"] if eaters else []
+    causes += [f"shares its food with {_some([web.labels[k] for k in rivals])}"] if rivals else []
     return f"it {' and '.join(causes)}" if causes else "its food was too scarce"
 
 
 def losses(burn_in: BurnIn) -> str:
-    names, lost, said = burn_in.model.names, burn_in.extinctions, []
+    names, lost, said = burn_in.model.labels, burn_in.extinctions, []
     if lost:
         first, day = lost[0]
         said.append(

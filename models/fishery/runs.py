@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from models.core.results import Bools, DataFrame, Floats, Ints, Result, frame
 from models.fishery.dynamics import YEAR, daily, extinctions_in
@@ -66,6 +67,14 @@ class FisheryRun(Result):
         """For each species, its biomass on the last day."""
         return np.asarray(self.biomass[-1])
 
+    def share_of_start(self, species: int) -> Floats:
+        """For each day, a species' biomass over that at the start, as quotas measure it."""
+        return np.asarray(self.biomass[:, species] / self.biomass[0, species])
+
+    def mean_share(self, species: int) -> Floats:
+        """For each year, the mean of `share_of_start`."""
+        return np.asarray(self.share_of_start(species)[1:].reshape(YEARS, YEAR).mean(axis=1))
+
     @property
     def extinctions(self) -> list[tuple[int, int]]:
         """(species, fishing day) for each species lost after the burn-in."""
@@ -95,11 +104,18 @@ class FisheryRun(Result):
 
     @property
     def years(self) -> Breakdown:
-        """Seasons, profit, catches, stocks left and species lost, by year."""
+        """Seasons, profit, catches, stocks and species lost, by year.
+
+        `target_left` is measured as `biomass_left` is. The shares of the start are the plots'.
+        """
         yearly = ("season_days", "fisher_days", "profit", "target_yield", "bycatch_yield")
         web, pair = self.model.web, [self.target, self.bycatch]
         means = self.biomass[1:, pair].reshape(YEARS, YEAR, 2).mean(axis=1)
         left = means / web.burn_in.series[-YEAR:, pair].mean(axis=0)
+        shares = {}
+        for role, species in zip(("target", "bycatch"), pair, strict=True):
+            shares[f"{role}_mean_share_of_start"] = self.mean_share(species)
+            shares[f"{role}_last_share_of_start"] = self.share_of_start(species)[YEAR::YEAR]
         lost: list[list[str]] = [[] for _ in range(YEARS)]
         for species, day in self.extinctions:
             lost[(day - 1) // YEAR].append(f"{web.names[species]} (day {day})")
@@ -108,6 +124,7 @@ class FisheryRun(Result):
             **{name: getattr(self, name) for name in yearly},
             "target_left": left[:, 0],
             "bycatch_left": left[:, 1],
+            **shares,
             "extinctions": list(map("; ".join, lost)),
         }
         return Breakdown(self, columns, model=self.model)
@@ -160,11 +177,17 @@ class Comparison(Result):
         yardsticks = {"Open access": self.open_access, "No fishing": self.unfished}
         return {"This policy": self.policy} | second | yardsticks
 
+    def profit_index(self, profit: ArrayLike) -> Floats:
+        """`profit` where a fisher's five-year mean under open access is 100, or NaN without one."""
+        usual = self.open_access.profit.mean()
+        return np.asarray(profit) * (100 / usual if usual > 0 else np.nan)
+
     @property
     def years(self) -> Breakdown:
-        """The `years` of each run."""
+        """The `years` of each run, with its `profit_index`."""
         each = [run.years.columns for run in self.named().values()]
         columns = {name: np.concatenate([one[name] for one in each]) for name in each[0]}
+        columns["profit_index"] = self.profit_index(columns["profit"])
         policies = np.repeat(list(self.named()), YEARS)
         return Breakdown(self, {"policy": policies, **columns}, model=self.model)
 
@@ -172,6 +195,7 @@ class Comparison(Result):
     def fishers(self) -> Breakdown:
         """The policy's `fishers`, with what each would earn under open access."""
         free = {"daily_earnings_open_access": self.open_access.earnings.ravel()}
+        free["profit_index"] = self.profit_index(self.policy.earnings.ravel())
         return Breakdown(self.policy, self.policy.fishers.columns | free, model=self.model)
 
     def to_frame(self) -> DataFrame:

@@ -114,6 +114,12 @@ class FoodWeb:
         web.assumed = self.assumed
         return web
 
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """The names, with its kind before any that is only a number, as in "Fish 27"."""
+        pairs = zip(self.kinds, self.names, strict=True)
+        return tuple(f"{kind} {name}" if name.isdecimal() else name for kind, name in pairs)
+
     @property
     def starving(self) -> Bools:
         """Those that outlast the burn-in, but with no chain of living prey down to a producer."""

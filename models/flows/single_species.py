@@ -39,6 +39,17 @@ class LogisticGrowth(Flow):
         Preset("Collapse", {"H": 30}, (100,)),
         Preset("Best effort", {"E": 0.5}),
     )
+
+    def catch(self, stock: float) -> float:
+        """The catch in a unit of time from a stock of this size: the quota plus the effort's share.
+
+        Examples
+        --------
+        >>> LogisticGrowth(E=0.5).catch(50), LogisticGrowth(H=30).catch(0)
+        (25.0, 0.0)
+        """
+        return float(self.H + self.E * stock) if stock > 0 else 0.0
+
     equations = (r"\frac{dN}{dt} = r N \left(1 - \frac{N}{K}\right) - H - E N",)
     formulas = ("dN/dt = r N (1 - N/K) - H - E N",)
 

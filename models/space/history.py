@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from models.core.errors import InputError, check_choice, check_count, check_number, shown
 from models.space.landscape import MAX_GENERATIONS, MAX_SIZE
 from models.space.lattice import TOOLS
@@ -78,3 +80,15 @@ def schedule(history: Schedule, migration: float, generation: int) -> Schedule:
                 spells.pop()
             spells.append(spell)
     return tuple(spells)
+
+
+def straightened(path: Sequence[tuple[int, int]], within: float = 1.2) -> list[tuple[int, int]]:
+    """As few of a path's points as keep it `within` so many patches, by Ramer-Douglas-Peucker."""
+    points = np.array(path, dtype=float)
+    along = points[-1] - points[0]
+    shares = np.clip((points - points[0]) @ along / max(along @ along, 1), 0, 1)
+    gaps = np.hypot(*(points - points[0] - shares[:, None] * along).T)
+    if gaps.max() <= within:
+        return [path[0], path[-1]]
+    k = int(gaps.argmax())
+    return straightened(path[: k + 1], within)[:-1] + straightened(path[k:], within)

@@ -127,6 +127,11 @@ def slider_for(value: float) -> tuple[float, float]:
     return (0, reach) if value > 0 else (-reach, reach) if value else (-1, 1)
 
 
+def text_of(model: TypedMap) -> str:
+    """The text behind `model`. An attribute would take a name away from the parameters."""
+    return model._text
+
+
 def holding(slider: tuple[float, float], value: float) -> tuple[float, float]:
     """`slider`, unless `value` lies outside it or is too small to be set with it."""
     low, high = slider

@@ -3,12 +3,12 @@
 import queue
 from urllib.parse import parse_qsl
 
+from app.features.reading import Upload
 from app.live.runner import FAILED
 from app.live.workers import Budget
 from app.session.session import Session
-from app.shell.controls import Button, Season
-from app.shell.state import Typed
-from app.shell.uploads import Held, Upload
+from app.shell.controls import Season
+from app.shell.fields import Held, Typed
 
 
 class Driven(Session):
@@ -54,8 +54,8 @@ class Driven(Session):
         return self.settle()
 
     def press(self, action):
-        assert action in self.controls()
-        getattr(self.lab, action)()
+        """A button, by its function's name or its label."""
+        self.controls()[action].action()
         return self.settle()
 
     def upload(self, name, data):
@@ -83,21 +83,23 @@ class Driven(Session):
         return (
             message["text"]
             if kind == "python"
-            else message["data"].decode()
+            else message["data"].decode("utf-8-sig")
             if kind == "csv"
             else message["data"]
         )
 
     def controls(self):
-        """What is on offer: each key with its field, and each button's action with its label."""
+        """What is on offer: each key with its field, and each button by its name."""
         lab, about = self.lab, self.lab.about()
         groups = [about.pickers, about.beneath, lab.controls(), *lab.folds().values()]
         found = {}
-        for control in (c for g in groups + [c.view.controls for c in self.cards.shown] for c in g):
+        for control in (
+            c for g in groups + [c.view.controls_now() for c in self.cards.shown] for c in g
+        ):
             if isinstance(control, Season):
                 found |= {key: lab.state.fields[key] for key in control[2:]}
             elif not isinstance(control, str):
-                found |= {b.action: b.label for b in control if isinstance(b, Button)}
+                found |= {b.name: b for b in control}
             elif not isinstance(lab.state.fields.get(control, Held()), Held):
                 found[control] = lab.state.fields[control]
         return found

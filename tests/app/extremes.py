@@ -5,7 +5,7 @@ import random
 from contextlib import suppress
 
 from app.labs import TITLES, open_lab
-from app.shell.state import Typed
+from app.shell.fields import Typed
 from models import InputError
 from models.core.parameters import Choice, Flag, Quantity
 

@@ -46,9 +46,12 @@ def test_the_stocks_and_the_summary_are_those_of_three_runs():
     ):
         assert [line.target_left, line.bycatch_left] == approx(run.biomass_left[[27, 13]])
         assert row[:2] == [line.policy, f"{run.season_days[-1]} days"]
-        profits = [1e6 * run.profit[-1], 1e6 * run.profit.mean()]
-        assert list(map(float, row[2:4])) == approx(profits, rel=0.01, abs=0)
-        assert row[4:6] == [f"{line.target_left:.0%}", f"{line.bycatch_left:.0%}"]
+        profits = (
+            100 * np.array([run.profit[-1], run.profit.mean()]) / runs["open_access"].profit.mean()
+        )
+        assert list(map(float, row[2:4])) == profits.round().tolist()
+        shares = line.target_mean_share_of_start, line.bycatch_last_share_of_start
+        assert [row[4], row[7]] == [f"{share:.0%}" for share in shares]
 
 
 def test_each_fishers_bar_is_the_season_in_the_table():
@@ -60,8 +63,10 @@ def test_each_fishers_bar_is_the_season_in_the_table():
         assert (bars["left"] == rows["year"] - 1).all()
         assert 365 * (bars["right"] - bars["left"]) == approx(np.maximum(rows["days_fished"], 2))
         assert [float(ticks[round(y)]) for y in bars["top"]] == approx(rows["skill"].tolist())
-    best = exported(visit, "earnings").query("skill > 0.89").iloc[:, -2:].mean()
-    assert visit.view("earnings").rows[1][-2:] == [f"{1e6 * mean:.3g}" for mean in best]
+    fishers = exported(visit, "earnings")
+    best = fishers.query("skill > 0.89")[["daily_earnings", "daily_earnings_open_access"]].mean()
+    usual = fishers["daily_earnings_open_access"].mean()
+    assert visit.view("earnings").rows[1][-2:] == [f"{100 * mean / usual:.0f}" for mean in best]
 
 
 def test_the_burn_in_and_the_three_webs():
@@ -81,7 +86,7 @@ def test_the_burn_in_and_the_three_webs():
 
 def test_the_web_draws_its_links_and_reads_back():
     visit = Driven("lab=fishery")
-    web, links = visit.lab.web, exported(visit, "web").dropna()
+    web, links = visit.lab.fishing.web, exported(visit, "web").dropna()
     alive, at = web.burn_in.biomass > 0, positions(web)
     links = links[["consumer", "resource"]].to_numpy(int)
     fished = links[alive[links].all(axis=1) & np.isin(links, (27, 13)).any(axis=1)]
@@ -95,7 +100,7 @@ def test_the_web_draws_its_links_and_reads_back():
 
 def test_a_click_finds_its_species_in_the_charts_proportions():
     visit = Driven("lab=fishery&choosing=bycatch")
-    view, at = visit.view("web"), positions(visit.lab.web)
+    view, at = visit.view("web"), positions(visit.lab.fishing.web)
     _, _, bottom, top = view.chart.window
     for species in list(visit.lab.state.fields["bycatch"].options):
         view.click(*at[int(species)])
@@ -104,13 +109,17 @@ def test_a_click_finds_its_species_in_the_charts_proportions():
     view.click(x, y - 0.08 * (top - bottom))
     assert not visit.lab.problems
     view.click(x, y - 0.06 * (top - bottom))
-    assert "Species 0 cannot be the bycatch" in visit.lab.problems["choosing"]
+    assert "Producer 0 cannot be the bycatch" in visit.lab.problems["choosing"]
 
 
 def test_a_web_is_fished_and_its_fish_can_be_marked():
     visit = Driven("lab=fishery&tab=own").upload("sea.csv", WEB)
-    names = visit.lab.web.names
-    assert {names[k] for k in np.flatnonzero(visit.lab.web.fish)} == {"Herring", "Cod", "=Crab"}
+    names = visit.lab.fishing.web.names
+    assert {names[k] for k in np.flatnonzero(visit.lab.fishing.web.fish)} == {
+        "Herring",
+        "Cod",
+        "=Crab",
+    }
     assert f"It has {len(names)} species" in visit.view("preview").note
     assert "Lost in the burn-in" in visit.view("own_web").note
     assert "'=Crab" in visit.export("csv", "own_web")
@@ -119,8 +128,8 @@ def test_a_web_is_fished_and_its_fish_can_be_marked():
     visit.set(tab="own", marking=names.index("Copepod")).press("mark_fish")
     assert names[visit.set(tab="fishing").result("stocks").policy.target] == "Copepod"
     assert len(exported(visit, "stocks")) == 1826
-    assert not visit.set(tab="own").press("mark_fish").lab.web.fish.any()
-    assert len(visit.set(tab="own").press("drop_table").set(tab="fishing").lab.web) == 30
+    assert not visit.set(tab="own").press("mark_fish").lab.fishing.web.fish.any()
+    assert len(visit.set(tab="own").press("drop_table").set(tab="fishing").lab.fishing.web) == 30
 
 
 def test_a_table_that_is_no_web_says_why():

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from app import plot
-from app.labs.maps import fitting
+from app.features import fitting
+from app.features.fitting import estimates_in
 from models import fit
 from models.core.work import long_call, steps
 from tests.app.driving import Driven
@@ -51,15 +52,15 @@ def test_fit_moves_the_sliders_and_lives_in_the_link():
     assert again.result("estimates").values == found.values and again.lab.state["r"] == 2.5
     band = Driven(visit.set(tab="overview").lab.link()).drawn("orbits", "fit interval")
     assert (band["x0"][0], band["x1"][0]) == pytest.approx((low, high), rel=1e-5)
-    assert not visit.set(model="Logistic").lab.estimates()
+    assert not estimates_in(visit.set(model="Logistic").lab.state)
 
 
 def test_models_are_compared_and_other_counts_start_afresh():
     visit = Driven(f"model=BevertonHolt&{SERIES}").press("fit_counts")
     visit.set(model="Ricker").press("fit_counts").press("fit_counts")
     assert [row[0][:5] for row in visit.view("ranking").rows[1:]] == ["2. Ri", "1. Be"]
-    visit.press("take_series_c")
-    assert not visit.lab.state["fits"] and not visit.lab.estimates()
+    visit.press("Series C")
+    assert not visit.lab.state["fits"] and not estimates_in(visit.lab.state)
     visit.set(fit_error="observation").press("fit_counts")
     assert "chaotic" in visit.view("estimates").note
 
@@ -75,12 +76,12 @@ def test_the_example_is_fitted_and_marked_on_the_stability_chart():
 
 
 def test_a_flow_is_fitted():
-    visit = Driven("lab=flows&model=LogisticGrowth&tab=counts").press("take_series_b")
+    visit = Driven("lab=flows&model=LogisticGrowth&tab=counts").press("Series B")
     found = (
         visit.set(col_scale_N=1, fit_error="observation").press("fit_counts").result("estimates")
     )
     assert found.values == pytest.approx({"r": 0.4, "K": 900}, rel=0.1)
-    assert visit.lab.start == pytest.approx(found.start, 1e-5)
+    assert visit.lab.system.start == pytest.approx(found.start, 1e-5)
 
 
 def test_a_refused_fit_is_explained_and_a_scenario_keeps_the_next():
@@ -99,7 +100,9 @@ def test_a_refused_fit_is_explained_and_a_scenario_keeps_the_next():
 
 def test_a_spoilt_link_gets_words():
     visit = Driven(f"model=Ricker&{SERIES}&fits=model%3DNone&fitted=r%3D1,x")
-    assert "cannot be read" in visit.cards.all["estimates"].problem and not visit.lab.estimates()
+    assert "cannot be read" in visit.cards.all["estimates"].problem and not estimates_in(
+        visit.lab.state
+    )
     assert visit.press("fit_counts").result("estimates").n == 39
 
 

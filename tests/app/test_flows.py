@@ -25,7 +25,10 @@ def test_the_phase_plane_has_arrows_nullclines_equilibria_and_a_separatrix():
     assert edge["y"][np.nanargmin(np.abs(edge["x"] - 100))] == approx(46.39, abs=0.3)
     arrows = visit.view("phase").chart.stroked()["arrows"].data
     strokes = np.column_stack([arrows["x"], arrows["y"]]).reshape(-1, 7, 2)
-    way, rates = strokes[:, 1] - strokes[:, 0], visit.lab.model.rates(strokes[:, :2].mean(axis=1))
+    way, rates = (
+        strokes[:, 1] - strokes[:, 0],
+        visit.lab.system.model.rates(strokes[:, :2].mean(axis=1)),
+    )
     assert np.arctan2(*way.T) == approx(np.arctan2(*rates.T))
 
 
@@ -84,7 +87,7 @@ def test_a_typed_flow_stays_a_flow_on_its_way_to_other_labs():
     carried = Driven("lab=flows&model=typed").set(equations="N' = N (r - N)").lab.carried()
     assert dict(parse_qsl(address("maps", carried))) == {"lab": "maps"}
     for lab in ("climate", "flows"):
-        model = Driven(address(lab, carried)).lab.model
+        model = Driven(address(lab, carried)).lab.system.model
         assert model.continuous and model.rates([0.5]) == approx([0.25])
 
 

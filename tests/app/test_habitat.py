@@ -116,7 +116,11 @@ def test_the_speed_curve_passes_through_the_published_value(monkeypatch):
     assert visit.view("methods").rows[1:3] == [["Exact", "0.1211"], ["Simulation", "0.1213"]]
     assert [visit.drawn("limits", "here")[axis][0] for axis in "xy"] == [1, 0.08]
     visit.view("limits").click(1.5, 0.1)
-    assert (visit.lab.habitat.L_n, visit.lab.habitat.L_p, visit.lab.habitat.c) == (1.5, 1.5, 0.1)
+    assert (
+        visit.lab.habitat.model.L_n,
+        visit.lab.habitat.model.L_p,
+        visit.lab.habitat.model.c,
+    ) == (1.5, 1.5, 0.1)
 
 
 def test_fading_is_the_peak_after_each_length(monkeypatch):

@@ -7,10 +7,6 @@ import pytest
 
 from app import plot
 from app.labs import TITLES, open_lab
-from app.labs.fishery import policies
-from app.labs.habitat import speeds
-from app.labs.landscape import ensemble
-from app.labs.maps import basins, charts, orbits
 from app.shell.export import as_csv
 from models.core.parameters import Flag
 from models.core.work import finished
@@ -23,19 +19,7 @@ DEEP = list(open_lab({}).tabs)[2:]
 MAPS = [f"model={name}" for name in CATALOGUE if name != "Beddington"]
 
 
-@pytest.fixture(autouse=True)
-def coarse(monkeypatch):
-    """Hundreds of pictures are drawn here, and their last sharpening is the same code again."""
-    monkeypatch.setattr(charts, "CELLS", (24, 40))
-    monkeypatch.setattr(speeds, "POINTS", 2)
-    monkeypatch.setattr(speeds, "LENGTHS", (10, 20, 30, 40, 50))
-    monkeypatch.setattr(policies, "QUICK", {"webs": 1, "pairs": 1, "esc_bycatch": 0})
-    monkeypatch.setattr(ensemble, "QUICK", {"replicates": 2, "transient": 20, "generations": 20})
-    monkeypatch.setattr("models.analysis.orbit_density.SHARP", (256, 1000, 300))
-    monkeypatch.setattr("models.continuous.sweeps.PASSES", ((8, 100, 4), (16, 100, 4)))
-    monkeypatch.setattr("models.continuous.sweeps.EFFORT", 0.25)
-    monkeypatch.setattr(basins, "CELLS", 40)
-    monkeypatch.setattr(orbits, "COLUMNS", 16)
+pytestmark = pytest.mark.usefixtures("coarse")
 
 
 @pytest.mark.parametrize("tab", DEEP)
@@ -67,7 +51,7 @@ def test_each_preset_applies_and_its_link_restores_it(query):
         visit.preset(name)
         assert visit.lab.is_at(values) and not any(card.problem for card in visit.cards.shown)
         again = Driven(visit.lab.link())
-        assert again.lab.state.values == visit.lab.state.values and not again.lab.notices
+        assert again.lab.state == visit.lab.state and not again.lab.notices
 
 
 @pytest.mark.parametrize("query", [*PAGES, "model=Logistic", "model=HostParasitoid"])
@@ -103,4 +87,4 @@ def test_only_the_open_tab_computes():
 
 def test_a_refused_value_changes_nothing_and_is_explained():
     visit = Driven("r=1.5").set(r="99")
-    assert visit.lab.model.r == 1.5 and "from 0 to 10" in visit.lab.problems["r"]
+    assert visit.lab.system.model.r == 1.5 and "from 0 to 10" in visit.lab.problems["r"]

@@ -32,7 +32,7 @@ def generations(monkeypatch):
 
 def test_the_lattice_and_its_trace_are_those_of_plain_numpy():
     visit = Driven("lab=landscape&size=12&eta=0.1&generation=6&playing=0&row=2&column=7")
-    start = visit.lab.landscape.lattice()
+    start = visit.lab.player.landscape.lattice()
     step, past = landscape_step(start.habitable, 0.3, "reflecting"), []
     past.append((start.hosts, start.parasitoids))
     for _ in range(6):
@@ -42,11 +42,11 @@ def test_the_lattice_and_its_trace_are_those_of_plain_numpy():
     assert table["hosts"].to_numpy() == approx(past[-1, 0])
     assert table["parasitoids"].to_numpy() == approx(past[-1, 1])
     for k, name in enumerate(("hosts", "parasitoids")):
-        top = visit.lab.chosen.variables[k].span[1]
+        top = visit.lab.choice.chosen.variables[k].span[1]
         shades = np.where(ground, np.round(254 * np.minimum(past[-1, k] / top, 1)), 255)
         assert (visit.set(show=name).drawn("lattice", "lattice")["image"][0] == shades).all()
     assert [visit.drawn("lattice", "watched")[axis][0] for axis in "xy"] == [7.5, 2.5]
-    trace, label = exported(visit, "trace"), visit.lab.chosen.variables[0].label
+    trace, label = exported(visit, "trace"), visit.lab.choice.chosen.variables[0].label
     means, patch = visit.drawn("trace", label), visit.drawn("trace", label, 1)
     assert means["x"].tolist() == trace["generation"].tolist() == list(range(7))
     for found in (means["y"], trace["mean_hosts"].to_numpy()):
@@ -56,13 +56,13 @@ def test_the_lattice_and_its_trace_are_those_of_plain_numpy():
     assert trace["mean_parasitoids"].to_numpy() == approx(past[:, 1, ground].mean(axis=1))
     assert trace["patch_parasitoids"].to_numpy() == approx(past[:, 1, 2, 7])
     visit.view("lattice").click(3.9, 10.1)
-    assert visit.lab.watch == (10, 3)
+    assert visit.lab.player.watch == (10, 3)
 
 
 def test_migration_acts_on_the_running_lattice_and_its_link_replays_it():
     visit = Driven("lab=landscape&size=24&migration=0.1&generation=40&playing=0")
     visit.set(migration=0.2).set(migration=0.4).press("step").press("step")
-    lattice = visit.lab.landscape.lattice()
+    lattice = visit.lab.player.landscape.lattice()
     lattice.advance(40, 0.1)
     lattice.advance(2, 0.4)
     for seen in (visit, Driven(visit.lab.link())):
@@ -81,7 +81,7 @@ def test_presets_open_in_their_regime(preset, mean):
 
 def test_strokes_act_on_the_running_lattice_and_its_link_and_python_replay_them():
     visit = Driven("lab=landscape&model=Beddington&size=24&generation=40&playing=0&brush=1")
-    lattice, whole = visit.lab.landscape.lattice(), visit.lab.landscape.lattice()
+    lattice, whole = visit.lab.player.landscape.lattice(), visit.lab.player.landscape.lattice()
     for each in (lattice, whole):
         each.advance(40, 0.3)
     for tool, start, end in (
@@ -89,7 +89,7 @@ def test_strokes_act_on_the_running_lattice_and_its_link_and_python_replay_them(
         ("restore", (2, 3), (2, 3)),
         ("release", (9, 20), (9, 20)),
     ):
-        visit.set(tool=tool).lab.point(start, end)
+        visit.set(tool=tool).lab.player.point(start, end)
         visit.press("step")
         for each in (lattice, whole) if tool == "release" else (lattice,):
             each.paint(tool, start, end, 1)
@@ -113,7 +113,7 @@ def test_a_chosen_patch_shows_its_own_past(generation, generations):
     generations.clear()
     trace = visit.set(column=5).result("trace").trace
     assert sum(generations) <= 600
-    _, past = visit.lab.landscape.lattice().advance(generation, 0.3, [(3, 5)])
+    _, past = visit.lab.player.landscape.lattice().advance(generation, 0.3, [(3, 5)])
     assert (trace.patch[-min(300, generation) :] == past[-300:, 0]).all()
 
 

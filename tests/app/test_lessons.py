@@ -107,11 +107,11 @@ def test_the_new_labels_are_only_words_in_format_1():
 
 def test_moving_a_slider_before_predicting_shows_nothing():
     visit = Driven("lesson=road-to-chaos&step=2")
-    assert visit.cards.shown[0].drawn and visit.lab.model.r == 2.8
+    assert visit.cards.shown[0].drawn and visit.lab.system.model.r == 2.8
     assert not visit.set(r="3.2").cards.shown and not visit.set(tab="bifurcations").cards.shown
     assert "prediction first" in act(visit, "set")["feedback"] and not visit.cards.shown
     assert act(visit, "set", "1")["prediction"] == "High and low years alternate"
-    assert visit.lab.model.r == 2.8 and visit.cards.shown
+    assert visit.lab.system.model.r == 2.8 and visit.cards.shown
 
 
 @pytest.mark.parametrize(
@@ -158,7 +158,7 @@ def test_a_teachers_own_lesson_is_served_as_text(tmp_path, monkeypatch, encoding
     (tmp_path / "mine.md").write_text(OWN, encoding, newline="\r\n")
     visit = Driven("lesson=mine")
     shown = act(visit, "set")
-    assert visit.lab.model.r == 2 and "lesson=mine&step=1" in visit.link()
+    assert visit.lab.system.model.r == 2 and "lesson=mine&step=1" in visit.link()
     assert not re.search('<img|<script|href="javascript', shown["predict"])
     assert "is not a number" in act(visit, "check", "half")["feedback"]
     assert act(visit, "reveal")["feedback"] == "The model gives 0.5."

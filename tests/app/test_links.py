@@ -32,13 +32,13 @@ def opened(query):
 )
 def test_valid_keys_apply_and_the_others_are_named(query, named):
     lab = opened(f"{query}&alpha=4")
-    assert (lab.model.r, lab.model.alpha) == (2, 4)
+    assert (lab.system.model.r, lab.system.model.alpha) == (2, 4)
     assert len(lab.notices) == 1 and named in lab.notices[0]
 
 
 def test_keys_apply_in_any_order():
     lab = opened("sweep=kappa&kappa=2&oops=1&escape=negative-binomial&model=HostParasitoid")
-    assert (lab.state["sweep"], lab.model.kappa, len(lab.notices)) == ("kappa", 2, 1)
+    assert (lab.state["sweep"], lab.system.model.kappa, len(lab.notices)) == ("kappa", 2, 1)
 
 
 def test_a_link_outlives_a_change_of_default(monkeypatch):
@@ -62,7 +62,7 @@ def test_no_link_breaks_a_lab(name, data):
         ["-1", "0", "1", "1e999", "0.5", "²", "1:2", "0,1,0,1"]
     )
     lab = open_lab({**data.draw(st.dictionaries(keys, texts, max_size=5)), "lab": name})
-    assert opened(lab.link()).state.values == lab.state.values
+    assert opened(lab.link()).state == lab.state
 
 
 @pytest.mark.parametrize("link", (DATA / "links-v1.txt").read_text().split())
@@ -73,7 +73,7 @@ def test_version_1_links_open_whole(link):
 
 def test_a_fishery_link_with_an_impossible_target_says_so():
     lab = Driven("lab=fishery&target=0&esc_target=0.6").lab
-    assert lab.fishery.esc_target == 0.6 and "target = '0'" in lab.notices[0]
+    assert lab.fishing.fishery.esc_target == 0.6 and "target = '0'" in lab.notices[0]
 
 
 def test_text_in_a_csv_is_never_a_formula():

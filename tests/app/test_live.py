@@ -154,25 +154,11 @@ def test_drafts_come_first_and_the_call_itself_last():
 def test_a_card_never_draws_the_previous_models_result(monkeypatch):
     visit = Driven("model=Ricker").set(model="Logistic")  # both are now in the cache
     view, drawn = visit.view("series"), []
-    monkeypatch.setattr(view, "draw", lambda result: drawn.append(type(result.model).__name__))
+    monkeypatch.setattr(type(view), "draw", lambda _, run: drawn.append(type(run.model).__name__))
     visit.lab.change({"r": 3.31234})
     visit.lab.change({"model": "Ricker"})  # while that run is on its way
     visit.settle().set(steps=101)
     assert set(drawn) == {"Ricker"}
-
-
-def test_a_labs_state_is_made_of_param_parameters():
-    visit = Driven("model=Ricker")
-    state = visit.lab.state
-    assert (state.param.r.bounds, state.param.r.softbounds) == ((0, 10), (0, 4))
-    state.r = 1.25
-    assert visit.settle().result("series").model.r == 1.25
-    visit.set(r=3)
-    assert state.r == 3
-    seasons = Driven("lab=seasons").lab
-    born = seasons.state.tau_c
-    seasons.state.tau_c = 0.99  # after the season's end
-    assert seasons.state.tau_c == born and "before it starts" in seasons.problems["tau_c"]
 
 
 @pytest.mark.parametrize(("moving", "crowding"), [(0, 0), (8, 0), (16, 0.5), (24, 1), (99, 1)])

@@ -145,8 +145,8 @@ def test_the_orbit_diagram_keeps_to_the_values_that_do_not_collapse():
 
 def test_a_tie_takes_its_slider_away():
     visit = Driven().set(tie="alpha", tie_to="r", tie_factor=2, r=1.25)
-    assert visit.lab.model.alpha == 2.5 and "alpha" not in visit.controls()
-    assert visit.set(tie="").lab.model.alpha == 2.5
+    assert visit.lab.system.model.alpha == 2.5 and "alpha" not in visit.controls()
+    assert visit.set(tie="").lab.system.model.alpha == 2.5
 
 
 def test_an_attractor_keeps_its_colour_when_others_come_and_go():
@@ -176,13 +176,13 @@ def test_very_slow_equations_are_refused_where_they_would_take_minutes():
 def test_a_click_on_a_derived_axis_moves_its_parameter():
     visit = Driven("tab=charts&sweep=rare_growth&up=r")
     visit.view("stability").click(2.5, 3)
-    assert (visit.lab.model.r, visit.lab.model.epsilon) == (3, -0.5)
+    assert (visit.lab.system.model.r, visit.lab.system.model.epsilon) == (3, -0.5)
 
 
 def test_planes_and_basins_take_any_pair():
     visit = typed(THREE, across="z", upward="x")
     visit.view("phase").click(1.5, 0.25)
-    assert visit.lab.start == (0.25, 0.5, 1.5)
+    assert visit.lab.system.start == (0.25, 0.5, 1.5)
     assert np.ravel(points(visit.set(tab="basins"), "basins", "start")) == approx([1.5, 0.25])
     assert visit.export("csv", "basins").splitlines()[3] == "z,x,fate,arrival"
 
@@ -192,7 +192,7 @@ def test_counts_lie_over_the_run_with_their_scales():
     assert visit.set(col_scale_P=0.002).drawn("series", "counts 1")["x"].tolist() == [*range(12)]
     assert np.array(points(visit, "phase", "counts"))[:, 3] == approx([0.774, 0.704])
     visit.upload("broken.csv", b"a,b\n1,2,3\n4,5\n").set(r=1)
-    assert "broken.csv: Line 2" in visit.lab.problems["table"] and visit.lab.counts
+    assert "broken.csv: Line 2" in visit.lab.problems["table"] and visit.lab.system.counts
 
 
 def test_the_delay_plot_opens_on_chaos_and_explains_a_lone_dot():

@@ -31,43 +31,46 @@ def test_every_tab_takes_typed_equations(text, tab):
     visit = typed(text, tab=tab)
     for card in visit.cards.shown:
         assert card.drawn or "parameter" in card.problem
-    assert Driven(visit.lab.link()).lab.state.values == visit.lab.state.values
+    assert Driven(visit.lab.link()).lab.state == visit.lab.state
 
 
 @pytest.mark.parametrize("lab", ["climate", "patches", "landscape"])
 def test_typed_equations_go_along_to_the_other_labs(lab):
     edited = Driven("alpha=4").press("edit")
     visit = Driven(address(lab, edited.lab.carried()))
-    assert visit.lab.chosen.alpha == 4 and all(card.drawn for card in visit.cards.shown)
+    assert visit.lab.choice.chosen.alpha == 4 and all(card.drawn for card in visit.cards.shown)
     exec(visit.export("python", visit.cards.shown[0].view.key), {})
 
 
 def test_a_mistake_stays_beside_the_text_and_the_last_model_stays_too():
     visit = Driven("model=typed").set(p_r=2.5, equations="N' = N exp(-aP)\nP' = N").set(p_a=4)
     assert "Line 1, column 13" in visit.lab.problems["equations"]
-    assert (visit.lab.model.r, visit.lab.model.a) == (2.5, 4)
+    assert (visit.lab.system.model.r, visit.lab.system.model.a) == (2.5, 4)
     visit.set(equations="N' = N exp(r - a N)\nr = 2 in [0, 4]\na = 5")
-    assert (visit.lab.model.r, visit.lab.model.a) == (2.5, 5) and not visit.lab.problems
-    assert visit.set(model="Ricker").set(model="typed").lab.model.a == 5
+    assert (visit.lab.system.model.r, visit.lab.system.model.a) == (
+        2.5,
+        5,
+    ) and not visit.lab.problems
+    assert visit.set(model="Ricker").set(model="typed").lab.system.model.a == 5
 
 
 def test_a_link_waits_for_its_table_and_keeps_the_choices():
     first = Driven("tab=counts").upload("pelts.csv", COUNTS).set(col_of_H="none", col_scale_P=0.5)
     again = Driven(first.lab.link())
     assert "pelts.csv" in again.view("preview").headline and not again.lab.notices
-    assert again.upload("pelts.csv", COUNTS).lab.state.values == first.lab.state.values
+    assert again.upload("pelts.csv", COUNTS).lab.state == first.lab.state
 
 
 def test_an_ambiguous_number_is_asked_about():
     visit = Driven("tab=counts").upload("n.csv", b"t;n\n1;1.200\n2;950\n")
-    assert "decimal mark" in visit.view("preview").note and visit.lab.counts is None
-    assert visit.set(table_decimal="comma", col_scale_H=1).lab.counts.heights[0, 0] == 1200
+    assert "decimal mark" in visit.view("preview").note and visit.lab.system.counts is None
+    assert visit.set(table_decimal="comma", col_scale_H=1).lab.system.counts.heights[0, 0] == 1200
 
 
 def test_our_own_series_reads_back():
     visit = Driven("tab=counts")
     visit.upload("own.csv", visit.export("csv", "series").encode())
-    assert (visit.lab.counts.heights == visit.result("series").states).all()
+    assert (visit.lab.system.counts.heights == visit.result("series").states).all()
 
 
 @pytest.mark.parametrize(
@@ -89,7 +92,7 @@ def test_a_scenario_holds_the_whole_state(query, data, changes):
     visit = Driven(query)
     (visit.upload("mine.csv", data) if data else visit).set(**changes)
     opened = Driven(f"lab={visit.lab.key}").open_scenario(scenario(visit))
-    assert opened.lab.state.values == visit.lab.state.values and not opened.lab.notices
+    assert opened.lab.state == visit.lab.state and not opened.lab.notices
     assert scenario(opened) == scenario(visit)
 
 
@@ -97,7 +100,7 @@ def test_a_scenario_holds_the_whole_state(query, data, changes):
 def test_a_version_1_scenario_opens_whole(encoding):
     text = (DATA / "scenario-v1.json").read_text("utf-8")
     lab = Driven().open_scenario(text.encode(encoding)).lab
-    assert not lab.notices and lab.counts.heights[3, 1] == approx(0.704)
+    assert not lab.notices and lab.system.counts.heights[3, 1] == approx(0.704)
     settings = json.loads(text)["settings"]
     assert all(lab.state.texts()[key] == settings[key] for key in settings.keys() - {"v", "lab"})
 
@@ -116,4 +119,4 @@ def test_a_bad_scenario_changes_nothing(data, says):
     visit = Driven("r=1.5")
     with pytest.raises(InputError, match=says):
         visit.open_scenario(data)
-    assert visit.lab.model.r == 1.5
+    assert visit.lab.system.model.r == 1.5

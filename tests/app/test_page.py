@@ -23,13 +23,13 @@ def test_a_slider_and_its_box_set_the_state_and_follow_it():
     assert isinstance(slider, pn.widgets.FloatSlider) and slider.value == 2
     slider.value = 2.3000000000000003
     follow()
-    assert visit.lab.state.r == 2.3 and box.value == "2.3"
+    assert visit.lab.choice.r == 2.3 and box.value == "2.3"
     box.value = "7.25"  # past the slider's end, which then stretches
     follow()
-    assert visit.lab.model.r == slider.value == slider.end == 7.25
+    assert visit.lab.system.model.r == slider.value == slider.end == 7.25
     box.value = "-1"
     follow()
-    assert visit.lab.model.r == 7.25 and box.value == "-1" and "r" in visit.lab.problems
+    assert visit.lab.system.model.r == 7.25 and box.value == "-1" and "r" in visit.lab.problems
 
 
 def test_a_logarithmic_slider_is_at_the_geometric_mean_half_way():
@@ -38,7 +38,7 @@ def test_a_logarithmic_slider_is_at_the_geometric_mean_half_way():
     low, high = visit.lab.state.fields["noise"].slider
     for stop, value in ((slider.end, high), (slider.end / 2, (low * high) ** 0.5), (-1, 0)):
         slider.value = stop
-        assert visit.lab.state.noise == approx(value, rel=0.05)
+        assert visit.lab.environment.noise == approx(value, rel=0.05)
 
 
 def test_the_calendar_names_its_dates():
@@ -46,7 +46,7 @@ def test_the_calendar_names_its_dates():
     (dates, bar), follow = widgets(visit, visit.lab.controls()[0])
     bar.value = (45, 330)
     follow()
-    assert visit.lab.state.tau_f == 0.125 and "15 Feb to 1 Dec" in dates.object
+    assert visit.lab.choice.tau_f == 0.125 and "15 Feb to 1 Dec" in dates.object
 
 
 def test_the_menu_zooms_by_halves_about_the_middle():

@@ -37,7 +37,7 @@ def test_the_consumer_peaks_either_side_of_no_mismatch():
     table = exported(visit, "mismatch").set_index("mismatch")
     assert heights.max() == table.equilibrium_c.max()
     row = table.iloc[200]
-    model = visit.lab.model.replace(mismatch=row.name)
+    model = visit.lab.system.model.replace(mismatch=row.name)
     state = [row.equilibrium_f, row.equilibrium_c]
     assert model.step(state) == approx(state) and row.stable == 1
     assert visit.drawn("mismatch", "mean 1")["y"][200] == approx(row.equilibrium_c)
@@ -52,7 +52,7 @@ def test_the_orbit_diagram_has_the_equilibrium_of_the_variable_shown():
 
 def test_seasons_keep_their_ties_and_explain_what_cannot_be():
     visit = Driven("lab=seasons").set(mu=1, tau_f_end=0.9)
-    assert (visit.lab.model.gamma_c, visit.lab.model.tau_c_end) == (0.5, 0.9)
+    assert (visit.lab.system.model.gamma_c, visit.lab.system.model.tau_c_end) == (0.5, 0.9)
     assert "before it starts" in visit.set(tau_c=0.95).lab.problems["tau_c"]
     assert "do not overlap" in visit.set(same_end=0, tau_c_end=0.2).view("years").note
 

@@ -36,32 +36,32 @@ def test_the_page_shows_what_the_reader_gives_and_a_link_keeps_it(name):
         assert visit.view("preview").headline == "One question."
         assert answer in visit.controls()[f"table_{key}"].options
         visit.set(**{f"table_{key}": answer})
-    right = visit.lab.reader(TABLES / name, **answers)
+    right = visit.lab.table.reader(TABLES / name, **answers)
     assert " ".join(right.assumed) in visit.view("preview").note
     assert all(card.drawn for card in visit.cards.shown)
     if name.startswith("web"):
-        assert visit.lab.web.identity == right.identity
+        assert visit.lab.fishing.web.identity == right.identity
     else:
         drawn = visit.drawn("read", "line 0")
         assert drawn["x"] == approx(right.times)
         assert drawn["y"] == approx(right.values.reshape(len(right.times), -1)[:, 0], nan_ok=True)
-    assert uploaded(name, visit.lab.link()).lab.state.values == visit.lab.state.values
+    assert uploaded(name, visit.lab.link()).lab.state == visit.lab.state
 
 
 def shown_counts(visit):
-    return visit.lab.counts.heights / [visit.lab.state[f"col_scale_{v}"] for v in "HP"]
+    return visit.lab.system.counts.heights / [visit.lab.state[f"col_scale_{v}"] for v in "HP"]
 
 
 def test_each_guess_can_be_changed():
     visit = uploaded("counts_predator_first.csv")
     assert shown_counts(visit) == approx(C)
     assert shown_counts(visit.set(col_of_H="2")) == approx(C[:, ::-1])
-    assert 0.2 < visit.lab.counts.heights.max(axis=0).min() < 2
+    assert 0.2 < visit.lab.system.counts.heights.max(axis=0).min() < 2
     assert shown_counts(uploaded("counts_wide.csv").set(col_of_P=":owl"))[3] == approx([380, 6])
     visit = uploaded("series_year_by_month.csv").set(col_series="2")
-    assert visit.lab.forcing.observed[0] == -0.24
-    assert visit.set(col_series="").lab.forcing.observed == approx(S)
-    assert uploaded("counts_readme_first.xlsx").set(table_sheet="Read me").lab.counts is None
+    assert visit.lab.environment.forcing.observed[0] == -0.24
+    assert visit.set(col_series="").lab.environment.forcing.observed == approx(S)
+    assert uploaded("counts_readme_first.xlsx").set(table_sheet="Read me").lab.system.counts is None
 
 
 @pytest.mark.parametrize("query", LABS.values())
@@ -83,19 +83,22 @@ def test_released_links_keep_their_columns():
     visit = uploaded(
         name, old.format(name) + "col_time=none&col_of_H=4&col_scale_H=2&col_of_P=1&col_scale_P=1"
     )
-    assert visit.lab.counts.heights == approx(np.c_[2 * C[:, 1], 1:11]) and not visit.lab.notices
+    assert (
+        visit.lab.system.counts.heights == approx(np.c_[2 * C[:, 1], 1:11])
+        and not visit.lab.notices
+    )
     name = "counts_long.csv"
     visit = uploaded(name, old.format(name) + "col_time=1&col_of_H=3&col_scale_H=1&col_of_P=none")
-    assert visit.lab.counts.heights[:3, 0].tolist() == [120, 8, 340]
+    assert visit.lab.system.counts.heights[:3, 0].tolist() == [120, 8, 340]
     name = "series_index_absolute.csv"
     visit = uploaded(
         name, old.format(name) + "lab=climate&shape=observed&size=0.01&col_time=2&col_series=3"
     )
-    assert visit.lab.forcing.observed == approx(S + 14.32)
+    assert visit.lab.environment.forcing.observed == approx(S + 14.32)
     name = "web_resource_first.csv"
     web = uploaded(
         name, old.format(name) + "lab=fishery&col_consumer=2&col_resource=1&fish=2"
-    ).lab.web
+    ).lab.fishing.web
     assert web.names[:3] == ("daphnia", "algae", "snail") and np.flatnonzero(web.fish) == [2]
 
 
@@ -109,23 +112,23 @@ def test_an_unreadable_file_leaves_the_last_table_and_its_controls_working():
 def test_each_tab_opens_on_a_simulated_example_that_is_also_a_template(query):
     visit = Driven(query)
     assert "Simulated" in visit.view("preview").note and all(c.drawn for c in visit.cards.shown)
-    file, shown = visit.press("download_example").sent[-1], visit.lab.found.to_frame()
-    assert visit.upload("mine.csv", file["data"]).lab.found.to_frame().equals(shown)
+    file, shown = visit.press("download_example").sent[-1], visit.lab.table.found.to_frame()
+    assert visit.upload("mine.csv", file["data"]).lab.table.found.to_frame().equals(shown)
     taken = Driven(query).press("take_example")
-    assert Driven(taken.lab.link()).lab.uploads.found.to_frame().equals(shown)
-    assert Driven(query).set(tab=next(iter(visit.lab.tabs))).lab.found is None
+    assert Driven(taken.lab.link()).lab.table.own.to_frame().equals(shown)
+    assert Driven(query).set(tab=next(iter(visit.lab.tabs))).lab.table.found is None
 
 
 def test_the_example_web_can_be_fished():
     visit = Driven(LABS["web"]).press("take_example").set(tab="fishing")
-    assert not visit.lab.web.losses() and visit.result("stocks").policy.season_days[0] > 0
+    assert not visit.lab.fishing.web.losses() and visit.result("stocks").policy.season_days[0] > 0
 
 
 def test_absolute_temperatures_lose_their_mean_until_that_is_undone():
     visit = uploaded("series_index_absolute.csv")
     assert "14.45375, is subtracted" in visit.view("preview").note
     assert visit.result("changing").changing.values == approx(0.6 * (S + 14.32 - 14.45375))
-    assert visit.set(table_centre="no").lab.forcing.observed == approx(S + 14.32)
+    assert visit.set(table_centre="no").lab.environment.forcing.observed == approx(S + 14.32)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -162,7 +165,7 @@ def test_a_collapse_is_explained_and_a_shorter_burn_in_lets_the_web_be_fished():
     problem = visit.set(tab="fishing").cards.all["stocks"].problem
     assert "trophic levels, not from your ecosystem" in problem and "Mark a fish" not in problem
     visit.set(tab="own").press("shorten_burn_in").set(tab="fishing")
-    assert visit.result("stocks").policy.season_days[0] > 0 and not visit.lab.web.losses()
+    assert visit.result("stocks").policy.season_days[0] > 0 and not visit.lab.fishing.web.losses()
     exec(visit.export("python", "stocks"), scope := {})
     assert (scope["result"].policy.biomass == visit.result("stocks").policy.biomass).all()
 

@@ -29,7 +29,7 @@ def test_progress_comes_back_from_the_browser():
     act(first, "set", "2"), act(first, "check", "0.9"), act(first, "check", "0.64")
     kept = progress.written(first.guide.records)
     again = tell(Driven(first.set(r="2").link()), "progress", text=kept)
-    assert again.guide.describe() == first.guide.describe() and again.lab.model.r == 2
+    assert again.guide.describe() == first.guide.describe() and again.lab.system.model.r == 2
     assert "What happened: It settles" in again.guide.describe()["outcome"] and again.cards.shown
     assert act(again, "restart")["prediction"] == ""
 
@@ -105,4 +105,19 @@ def test_bare_links_open_on_something_to_see():
     assert len(Driven("tab=basins").result("basins").attractors) == 4
     visit = Driven("model=Ricker&r=1&tab=basins")
     assert "same fate" in visit.view("basins").note
-    assert len(visit.press("show_four_fates").result("basins").attractors) == 4
+    assert len(visit.press("show_several_fates").result("basins").attractors) == 4
+
+
+def test_no_other_tab_and_no_skipping_shows_a_veiled_answer():
+    visit = Driven("lesson=small-populations")
+    visit.guide.act("set", "0")
+    assert "risk" in visit.hushed and "fan" not in visit.hushed
+    assert "verdict" in visit.set(tab="overview").hushed
+    visit.guide.act("next")
+    visit.guide.act("set", "0")
+    assert "risk" in visit.settle().hushed  # the next step has the same settings
+    assert not visit.set(chance_individuals=40).hushed
+    visit = Driven("lesson=paradox-of-enrichment&step=3")
+    visit.guide.act("set", "0")
+    visit.guide.go(4)
+    assert "branches" in visit.settle().hushed

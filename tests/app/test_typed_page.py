@@ -62,7 +62,7 @@ def test_every_view_draws_an_example_and_follows_a_slider(key, monkeypatch):
     monkeypatch.setattr("models.analysis.orbit_density.SHARP", (128, 600, 200))
     visit = Driven("model=typed").set(example=key)
     assert visit.lab.state["equations"] == EXAMPLES[key].text
-    before, slider = said(visit), visit.lab.sliders()[0]
+    before, slider = said(visit), visit.lab.choice.sliders()[0]
     assert said(visit.set(**{slider: 0.9 * visit.lab.state[slider]})) != before
     for tab in MapsLab.tabs.keys() - {"counts"}:
         for card in visit.set(tab=tab).cards.shown:
@@ -79,16 +79,18 @@ def test_one_click_allows_negative_values():
 
 def test_starts_sliders_and_axes_follow_a_thousandfold_change():
     visit = typed("N' = N exp(r (1 - N/K)); r = 1.5; K = 100", sweep="r")
-    start, heights = visit.lab.start[0], visit.result("orbits").heights
+    start, heights = visit.lab.system.start[0], visit.result("orbits").heights
     for factor in (1e3, 1e-6, 1):
         visit.set(p_K=100 * factor)
-        assert visit.lab.start[0] == approx(start * factor)
+        assert visit.lab.system.start[0] == approx(start * factor)
         assert visit.result("orbits").heights == approx([h * factor for h in heights])
         assert visit.view("cobweb").chart.window[1] == approx(200 * factor, rel=0.6)
         assert visit.controls()["start_N"].slider[1] == approx(200 * factor, rel=0.5)
         assert 100 * factor < visit.controls()["p_K"].slider[1] <= 400 * factor
     # A drag moves neither the slider's own range nor the start.
-    assert visit.set(p_K=60).controls()["p_K"].slider[1] == 200 and visit.lab.start[0] == start
+    assert (
+        visit.set(p_K=60).controls()["p_K"].slider[1] == 200 and visit.lab.system.start[0] == start
+    )
 
 
 def test_a_start_chosen_on_purpose_is_left_alone():
@@ -104,8 +106,8 @@ def test_an_unused_name_gets_a_notice():
 def test_eight_variables_fit_a_link_and_any_two_are_shown():
     ages = "; ".join(f"n{k + 1}' = s{k} n{k}; s{k} = 0.8" for k in range(1, 8))
     visit = typed(f"n1' = 4 n8 / (1 + n8) + n7; {ages}").set(across="n3", upward="n8")
-    assert visit.lab.plane == [2, 7] and len(visit.view("series").chart.legend) == 8
-    assert Driven(visit.lab.link()).lab.state.values == visit.lab.state.values
+    assert visit.lab.system.plane == [2, 7] and len(visit.view("series").chart.legend) == 8
+    assert Driven(visit.lab.link()).lab.state == visit.lab.state
 
 
 @pytest.mark.parametrize("lab", ["climate", "patches", "landscape"])

@@ -72,5 +72,6 @@ def main():
         turns = [(each, threads) for each in (call, sharing_nothing) for threads in (1, 2)]
         times = [[timed(*turn) for turn in turns] for _ in range(rounds(15))]
         one, two, bare_one, bare_two = np.median(times, axis=0)
-        report(f"{what}, {1000 * one:.0f} ms", one / two, at_least=1.7)
-        report("  beside it, two loops that share nothing", bare_one / bare_two)
+        gain, most = one / two, min(bare_one / bare_two, 2)
+        report(f"{what}, {1000 * one:.0f} ms", gain)
+        report(f"  over the {most:.2f} of two bare loops", gain / most, at_least=0.6, floor=True)

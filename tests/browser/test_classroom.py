@@ -66,3 +66,14 @@ def test_axe_finds_nothing_serious_and_nothing_overflows(visit, scheme, width):
         user.page.evaluate(AXE)
         assert not user.page.evaluate(SERIOUS), query
         assert user.page.evaluate("document.documentElement.scrollWidth") <= width, query
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_open_menus_can_be_read(visit, scheme):
+    user = visit("entry=elias-fig-5&tab=delay", color_scheme=scheme)
+    user.page.evaluate(AXE)
+    contrast = "async () => (await axe.run('.items:not([hidden])', {runOnly: 'color-contrast'}))"
+    for opener in ("Share", "Export and more"):
+        user.page.get_by_role("button", name=opener).first.click()
+        found = user.page.evaluate(contrast)
+        assert found["passes"] and not found["violations"]

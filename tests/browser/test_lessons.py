@@ -1,8 +1,11 @@
+import json
 from pathlib import Path
+from urllib.parse import urlencode
 
 import pytest
 from playwright.sync_api import expect
 
+from app.lessons import library, progress
 from tests.browser.harness import PHONE
 
 
@@ -100,3 +103,71 @@ def test_a_finger_draws_with_a_brush_and_otherwise_scrolls(visit):
     assert strokes[0][0] < 45 and strokes[-1][2] > 80
     user.choose("tool", "watch")
     assert (swipe()["row"], user.link()["column"]) == ("64", "64")
+
+
+def test_a_second_tab_erases_nothing_and_a_double_click_counts_once(visit):
+    user = visit("lesson=road-to-chaos&step=2")
+    earlier = user.context.new_page()
+    earlier.goto(f"{user.address}/app?lesson=road-to-chaos")
+    earlier.wait_for_function("window.boombust")
+    earlier.evaluate("boombust.settled()")
+    user.page.bring_to_front()
+    user.press("High and low years alternate").type("r", "3.2").press("Check my settings")
+    earlier.get_by_role("button", name="It dies out").click()
+    expect(earlier.locator(".lesson")).to_contain_text("You predicted")
+    user.page.reload()
+    expect(user.page.locator(".lesson")).to_contain_text("Right.")
+    user.open("lesson=nicholson-bailey&step=2")
+    user.page.locator(".lesson .option button").first.dblclick(delay=120)
+    assert not user.settle().page.locator(".lesson").get_by_role("status").count()
+    user.page.get_by_role("button", name="Skip step").dblclick(delay=120)
+    assert user.settle().link()["step"] == "3"
+
+
+def test_progress_kept_by_the_last_release_is_taken_up(visit):
+    kept = json.loads((Path(__file__).parents[1] / "data" / "progress-2.json").read_text())
+    for key, path in library.files().items():
+        if name := next((name for name in kept if name.startswith(key)), None):
+            assert name in progress.names_of(library.lesson_at(path))
+    user = visit("lab=overview")
+    for name, records in kept.items():
+        item = [f"boombust-lesson-{name}", json.dumps(records)]
+        user.page.evaluate("(item) => localStorage.setItem(...item)", item)
+    expect(user.open("lesson=what-a-quota-buys").page.locator(".lesson")).to_contain_text("A guess")
+
+
+def test_a_phone_points_to_choices_that_are_out_of_sight(visit):
+    user = visit("lesson=nicholson-bailey", **PHONE)
+    last = user.page.locator(".lesson").get_by_role("button", name="Skip step")
+    expect(last).not_to_be_in_viewport()
+    expect(user.page.locator("#below span")).to_be_in_viewport()
+    user.page.evaluate("document.querySelector('aside').scrollTop = 9999")
+    expect(user.page.locator("#below span")).to_be_hidden()
+
+
+def test_a_stroke_paints_after_the_pointer_has_rested(visit):
+    user = visit("lab=landscape&generation=50&playing=0&tool=destroy")
+    user.page.mouse.move(*user.pixel("lattice", 30, 30))
+    user.page.mouse.down()
+    user.page.wait_for_timeout(600)
+    user.page.mouse.move(*user.pixel("lattice", 90, 30), steps=12)
+    user.page.mouse.up()
+    (edit,) = user.settle().link()["edits"].split(",")
+    assert [int(n) for n in edit.split(":")[3:]] == pytest.approx([30, 30, 30, 90], abs=1)
+
+
+def test_a_copied_link_says_what_it_leaves_out_and_greek_keys_come_back(visit, tmp_path):
+    user = visit("model=typed").write("N' = lambda N").type("p_λ", "1.3")
+    again = visit(urlencode(user.link()))
+    assert again.value("p_λ") == "1.3" and not again.page.locator(".notice li").count()
+    (table := tmp_path / "moths.csv").write_text("year,moths\n1,4\n2,6\n3,5\n")
+    user.press("Your counts").upload("table", table).share("Copy link")
+    expect(user.page.locator("#dialog")).to_contain_text("save a scenario")
+
+
+def test_on_a_phone_the_summary_has_its_heading_above_it(visit):
+    user = visit("lesson=four-outcomes&step=4", **PHONE)
+    user.page.locator(".lesson .option button").first.click()
+    lesson = user.settle().press("Skip step").page.locator(".lesson")
+    heading, words = (lesson.locator(part).bounding_box() for part in (".count", ".explain"))
+    assert heading["y"] + heading["height"] <= words["y"]

@@ -10,8 +10,10 @@ about = facts_of("elias")
 def regimes(seen, alpha):
     """Those of the diagram's nearest column, whose cycles must all be painted."""
     found = set(seen.result.regimes[np.abs(seen.result.values - alpha).argmin()].tolist())
-    painted = set(seen.column("cycles", alpha)[1].tolist()) - {255}
-    assert painted == {min(period, 10) - 1 for period in found if period > 0}
+    colours = seen.view.chart.layers["cycles"].style["colours"]
+    names = {key["colour"]: key["label"] for key in seen.view.chart.legend}
+    painted = {names[colours[k]] for k in set(seen.column("cycles", alpha)[1].tolist()) - {255}}
+    assert painted == {f"{k}-cycle" if k > 1 else "Equilibrium" for k in found if k > 0}
     return found
 
 

@@ -5,6 +5,8 @@ itself computed those, so they only guard against change.
 """
 
 import functools
+import re
+from collections import Counter
 from urllib.parse import parse_qsl
 
 import pytest
@@ -36,3 +38,9 @@ def test_every_link_opens_whole_with_its_view_first():
         lab = open_lab(dict(parse_qsl(query)))
         views = [view for view in lab.visible() if view.size != (12, 0)]
         assert not lab.notices and views[0].key == lab.state["first"], query
+
+
+def test_the_manual_counts_the_sources_of_the_facts_rightly():
+    manual = (FOLDER.parents[1] / "docs" / "gallery.md").read_text("utf-8")
+    listed = {kind: int(n) for kind, n in re.findall(r"^\| `(\w+)` .* (\d+) \|$", manual, re.M)}
+    assert listed == Counter(entry.checked for entry in ENTRIES)

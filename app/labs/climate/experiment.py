@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import ClassVar
 
-from app.labs.climate.settings import ClimateSettings
+from app.labs.climate.features import ForcedLab
 from app.live.jobs import Job
 from app.plots import palette
 from app.plots.chart import Chart
@@ -20,13 +20,19 @@ ROUNDING = (
 )
 
 
-class ExperimentView(View[ClimateSettings]):
+class ExperimentView(View[ForcedLab]):
     axes: ClassVar[Keys] = ("model", "drive", "length", "shape", "table")
     quick = True
 
     def job(self) -> Job:
         lab = self.lab
-        return Job(climate_experiment, lab.model, lab.state["drive"], lab.forcing, lab.start)
+        return Job(
+            climate_experiment,
+            lab.system.model,
+            lab.state["drive"],
+            lab.environment.forcing,
+            lab.system.start,
+        )
 
 
 JOLTED = (
@@ -60,6 +66,8 @@ def _verdict(found: ClimateExperiment) -> tuple[str, str]:
     if seen <= max(crossed, found.forcing.length // 2):
         return "No delay to measure", f"{lost}. Swings were there before that, or by mid-run."
     note = f"{lost}, but swings show only at {delay.seen_at:.3g}."
+    if found.forcing.shape == "observed":
+        note += " Both are read off the smoothed series, since one extreme year tips nothing."
     noisy = found.forcing.noise or found.forcing.shape == "observed"
     unit = "units of time" if found.model.continuous else "generations"
     return f"{seen - crossed:,} {unit} late", note + ("" if noisy else ROUNDING)
@@ -111,14 +119,14 @@ class Delays(ExperimentView):
         return [Chart(zoomable=False), Chart(zoomable=False)]
 
     def draw(self, found: ClimateExperiment) -> None:
-        k, runs = self.lab.index(), {"Changing:": found.changing, "Constant:": found.steady}
+        k, runs = self.lab.system.index(), {"Changing:": found.changing, "Constant:": found.steady}
         for chart, (label, run) in zip(self.charts, runs.items(), strict=True):
             variable = replace(found.model.variables[k], label=label)
             tail = run.states[: 0 if run.failed else None][-TAIL:, k]
             draw_delay_plot(chart, tail, 1, variable, palette.SPECIES[k], label="End of the run")
 
 
-class Cobweb(View[ClimateSettings]):
+class Cobweb(View[ForcedLab]):
     key, title, size = "web", "Cobweb over moving growth curves", (12, 2.2)
     controls = ("web_steps", "held")
     axes = ("model", "drive")
@@ -126,12 +134,23 @@ class Cobweb(View[ClimateSettings]):
 
     def job(self) -> Job:
         lab, state = self.lab, self.lab.state
-        forcing = lab.forcing.replace(length=state["web_steps"])
-        return Job(moving_cobweb, lab.model, state["drive"], forcing, lab.start[0], state["held"])
+        forcing = lab.environment.forcing.condensed(state["web_steps"])
+        return Job(
+            moving_cobweb,
+            lab.system.model,
+            state["drive"],
+            forcing,
+            lab.system.start[0],
+            state["held"],
+        )
 
     def draw(self, web: MovingCobweb) -> None:
         draw_moving_cobweb(self.chart, web)
-        self.note = "The whole change takes these few steps, with any other species held fixed."
+        what = {
+            "observed": "Each step takes the mean of one stretch of the series",
+            "sine": "One whole swing takes these few steps",
+        }.get(self.lab.environment.kind, "The whole change takes these few steps")
+        self.note = f"{what}, with any other species held fixed."
 
     def click(self, x: float, y: float) -> None:
-        self.lab.start_at(x)
+        self.lab.system.start_at(x)

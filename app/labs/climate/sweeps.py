@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from app.labs.climate.settings import ClimateSettings
+from app.labs.climate.features import ForcedLab
 from app.live.jobs import Job, Linspace
 from app.plots.chart import Chart
 from app.plots.climate import draw_ends, draw_onsets, draw_periods
@@ -14,7 +14,7 @@ from models.climate.onsets import SEEDS, RampOnsets
 from models.climate.sweeps import TAIL, EndDiagrams, EndPeriods
 
 
-class SizeSweep(View[ClimateSettings]):
+class SizeSweep(View[ForcedLab]):
     """A picture against the size of the change, for each of the six lengths."""
 
     unsaid = ("size", "length")
@@ -24,8 +24,8 @@ class SizeSweep(View[ClimateSettings]):
     columns: int
 
     def sweep(self, call: Callable[..., Any]) -> Job:
-        lab, name, forcing = self.lab, self.lab.state["drive"], self.lab.forcing
-        axis, here = lab.axis(name), lab.model.value(name)
+        lab, name, forcing = self.lab, self.lab.state["drive"], self.lab.environment.forcing
+        axis, here = lab.system.axis(name), lab.system.model.value(name)
         # As large as the size's slider goes, but leaving room for the noise inside the valid range.
         room = axis.bounds[1] - here
         if forcing.shape in ("ramp", "sine", "observed"):
@@ -35,12 +35,14 @@ class SizeSweep(View[ClimateSettings]):
             raise InputError(
                 f"{name} has no room to change within its valid range. Move it, or lower the noise."
             )
-        count = affordable(lab.model, self.columns, 100_000 / self.columns)
+        count = affordable(lab.system.model, self.columns, 100_000 / self.columns)
         sizes, forcing = (
             Linspace(0, largest / (forcing.reach or 1), count),
             forcing.replace(size=0, length=2),
         )
-        return Job(call, lab.model, name, forcing, sizes, lab.start, lab.index())
+        return Job(
+            call, lab.system.model, name, forcing, sizes, lab.system.start, lab.system.index()
+        )
 
     def coarsened(self, count: int) -> str:
         return f"This map is slow, so only {count} sizes are run." * (count < self.columns)
@@ -85,17 +87,19 @@ class PeriodTable(SizeSweep):
         ).strip()
 
 
-class Onsets(View[ClimateSettings]):
+class Onsets(View[ForcedLab]):
     key, title, size = "onsets", "Onset against the speed of a ramp", (12, 2.0)
     unsaid = ("length", "noise")
     hint = f"Median of {SEEDS} seeds"
     axes = ("model", "drive")
 
     def job(self) -> Job:
-        lab, seeds = self.lab, affordable(self.lab.model, SEEDS, 300, least=1)
-        seeds = 1 if lab.model.continuous else seeds
-        ramp = lab.forcing.replace(shape="ramp", length=2, noise=0)
-        return Job(ramp_onsets, lab.model, lab.state["drive"], ramp, lab.start, seeds=seeds)
+        lab, seeds = self.lab, affordable(self.lab.system.model, SEEDS, 300, least=1)
+        seeds = 1 if lab.system.model.continuous else seeds
+        ramp = lab.environment.forcing.replace(shape="ramp", length=2, noise=0)
+        return Job(
+            ramp_onsets, lab.system.model, lab.state["drive"], ramp, lab.system.start, seeds=seeds
+        )
 
     def draw(self, found: RampOnsets) -> None:
         draw_onsets(self.chart, found)

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from app.labs.fishery.settings import FisherySettings
+from app.labs.fishery.features import FishingLab
 from app.plots.chart import Chart
 from app.plots.ensembles import MAPS, draw_frontier, draw_policy_map, policy_grid, trade_off
 from app.shell.ensemble import EnsembleView
-from app.shell.lab import pick
+from app.shell.state import pick
 from models import FisheryStudy, Fleet, Summary
 from models.studies.fishery import BYCATCH, NO_FISHING
 
 QUICK = {"webs": 30, "pairs": 1}
 
 
-class PolicyView(EnsembleView[FisherySettings]):
+class PolicyView(EnsembleView[FishingLab]):
     study, size = "fishery", (4, 1.0)
     looks = ("caught", "esc_target", "esc_bycatch")
     #: The one that is drawn.
@@ -21,7 +21,7 @@ class PolicyView(EnsembleView[FisherySettings]):
 
     def quick_study(self) -> FisheryStudy:
         state = self.lab.state
-        fleet = Fleet(**pick(state.values, Fleet.fields())).replace(esc_target=0, esc_bycatch=0)
+        fleet = Fleet(**pick(state, Fleet.fields())).replace(esc_target=0, esc_bycatch=0)
         return FisheryStudy(bycatch=state["caught"], fleet=fleet, **QUICK)
 
     def _kind(self, summary: Summary) -> str:

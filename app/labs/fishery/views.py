@@ -4,30 +4,37 @@ from typing import ClassVar
 
 import numpy as np
 
-from app.labs.fishery.settings import FisherySettings
+from app.labs.fishery.features import FishingLab
 from app.live.jobs import Job
 from app.plots.chart import Chart
 from app.plots.fishing import draw_comparison, draw_seasons
-from app.plots.food_web import draw_web
+from app.plots.food_web import ROLES, draw_web
 from app.shell.view import Keys, View
 from models import Fishery, InputError
 from models.fishery.dynamics import BURN_IN_DAYS
 from models.fishery.runs import FISHERS, REASONS, YEARS, Comparison, FisheryRun
 
-#: Fish sell at 1 for a unit of biomass, and that unit is the producers' carrying capacity.
-_UNIT = "1 is the price of a millionth of the producers' carrying capacity in fish"
+_UNIT = "Profit is 100 for a fisher's five-year mean under open access"
 
 
-class FisheryView(View[FisherySettings]):
+def _index(runs: Comparison, profit: float) -> str:
+    return "–" if np.isnan(index := runs.profit_index(profit)) else f"{round(float(index)):,}"
+
+
+class FisheryView(View[FishingLab]):
     axes: ClassVar[Keys] = ("seed", "table", "target", "bycatch")
     quick = True
 
     def job(self) -> Job | None:
-        if trouble := self.lab.trouble():
+        if trouble := self.lab.fishing.trouble():
             raise InputError(trouble)
         state = self.lab.state
         second = [(state["second_target"], state["second_bycatch"])] * state["second"]
-        return Job(Fishery.compare, self.lab.fishery, *second) if self.lab.fishery else None
+        return (
+            Job(Fishery.compare, self.lab.fishing.fishery, *second)
+            if self.lab.fishing.fishery
+            else None
+        )
 
 
 class Stocks(FisheryView):
@@ -42,29 +49,26 @@ class Stocks(FisheryView):
 
 class Summary(FisheryView):
     key, title, size = "summary", "After five years", (12, 0)
-    hint = f"Season and profit are for year 5. Profits are per fisher and day: {_UNIT}"
+    hint = f"Stocks are shares of their start, as in the plot. {_UNIT}"
     part = "years"
 
     def build(self) -> list[Chart]:
         return []
 
     def draw(self, runs: Comparison) -> None:
-        names = runs.model.web.names
+        names = runs.model.web.labels
+        stocks = (f"{role}, {when}" for role in ROLES for when in ("year 5 mean", "last day"))
         self.rows = [
-            [
-                "",
-                "Season",
-                "Profit",
-                "Five-year profit",
-                "Target left",
-                "Bycatch left",
-                "Extinctions",
-            ]
+            ["", "Last season", "Profit, year 5", "Profit, all years", *stocks, "Extinctions"]
         ]
         for name, run in runs.named().items():
             lost = ", ".join(f"{names[i]} (day {day})" for i, day in run.extinctions) or "none"
-            left = (f"{run.biomass_left[i]:.0%}" for i in (run.target, run.bycatch))
-            profit = f"{1e6 * run.profit[-1]:.3g}", f"{1e6 * run.profit.mean():.3g}"
+            left = (
+                f"{share[-1]:.0%}"
+                for i in (run.target, run.bycatch)
+                for share in (run.mean_share(i), run.share_of_start(i))
+            )
+            profit = _index(runs, run.profit[-1]), _index(runs, run.profit.mean())
             self.rows.append([name, f"{run.season_days[-1]} days", *profit, *left, lost])
         web, pair = runs.model.web, (runs.policy.target, runs.policy.bycatch)
         doomed = (f"{names[i]} is starving before any fishing." for i in pair if web.starving[i])
@@ -108,7 +112,7 @@ class Seasons(FisheryView):
 
 class Earnings(Seasons):
     key, title, size = "earnings", "What each earns", (12, 0)
-    hint = f"Mean daily profit, and days fished. {_UNIT}"
+    hint = f"Profit, and days fished. {_UNIT}"
 
     def build(self) -> list[Chart]:
         return []
@@ -120,10 +124,10 @@ class Earnings(Seasons):
         ]
         for k in reversed(range(FISHERS)):
             years = (
-                f"{1e6 * e:.3g} ({d} d)"
+                f"{_index(runs, e)} ({d} d)"
                 for e, d in zip(run.earnings[:, k], run.days_fished[:, k], strict=True)
             )
-            means = (f"{1e6 * r.earnings[:, k].mean():.3g}" for r in (run, runs.open_access))
+            means = (_index(runs, r.earnings[:, k].mean()) for r in (run, runs.open_access))
             self.rows.append([f"{run.model.skills[k]:.3g}", *years, *means])
         self.note = _idle_quotas(run)
 

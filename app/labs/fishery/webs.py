@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from app.labs.fishery.settings import FisherySettings, OwnWeb
+from app.labs.fishery.features import FishingLab, OwnWeb
 from app.live.jobs import Job
 from app.plots.chart import Chart
 from app.plots.fishing import draw_burn_in
@@ -30,7 +30,7 @@ def _prepare(source: int | OwnWeb) -> Work[Prepared]:
     return source, web
 
 
-class WebLoader(View[FisherySettings]):
+class WebLoader(View[FishingLab]):
     """Shown only while a web is being drawn and burnt in."""
 
     key, title, size = "loading", "Preparing the web", (12, 0)
@@ -38,21 +38,24 @@ class WebLoader(View[FisherySettings]):
     exports, prepares = False, True
 
     @classmethod
-    def applies(cls, lab: FisherySettings) -> bool:
-        return lab.web is None and not lab.trouble() and not lab.on_example
+    def applies(cls, lab: FishingLab) -> bool:
+        return lab.fishing.web is None and not lab.fishing.trouble() and not lab.table.on_example
 
     def build(self) -> list[Chart]:
         return []
 
     def job(self) -> Job:
-        source = self.lab.source(self.lab.state.values)
+        source = self.lab.fishing.origin(self.lab.state)
         return Job(_prepare, source, shared=isinstance(source, int))
 
     def draw(self, prepared: Prepared) -> None:
-        self.lab.settle(*prepared)
+        """It has only its note."""
+
+    def arrived(self, prepared: Prepared) -> None:
+        self.lab.fishing.settle(*prepared)
 
 
-class BurnInView(View[FisherySettings]):
+class BurnInView(View[FishingLab]):
     key, title = "burn_in", "The burn-in"
     size: ClassVar[tuple[int, float]] = (12, 0.95)
     hint = "The web runs by itself before anyone fishes"
@@ -60,12 +63,16 @@ class BurnInView(View[FisherySettings]):
     looks = ("target", "bycatch")
 
     def job(self) -> Job | None:
-        if self.lab.web is None and (trouble := self.lab.trouble()):
+        if self.lab.fishing.web is None and (trouble := self.lab.fishing.trouble()):
             raise InputError(trouble)
-        return Job(FoodWeb.run_burn_in, self.lab.web, shared=False) if self.lab.web else None
+        return (
+            Job(FoodWeb.run_burn_in, self.lab.fishing.web, shared=False)
+            if self.lab.fishing.web
+            else None
+        )
 
     def roles(self, web: FoodWeb) -> dict[str, int]:
-        fishery = self.lab.fishery
+        fishery = self.lab.fishing.fishery
         if not fishery or fishery.web.identity != web.identity:
             return {}
         return {"Target": fishery.target, "Bycatch": fishery.bycatch}
@@ -85,26 +92,33 @@ class Web(BurnInView):
     def draw(self, burn_in: BurnIn) -> None:
         web = burn_in.model
         draw_web(self.chart, web, burn_in.biomass, self.roles(web))
-        own = self.lab.state["table"] and self.lab.web and self.lab.web.identity == web.identity
-        self.note = (self.lab.collapse() or "Lost in the burn-in: none.") if own else ""
+        own = (
+            self.lab.state["table"]
+            and self.lab.fishing.web
+            and self.lab.fishing.web.identity == web.identity
+        )
+        self.note = (self.lab.fishing.collapse() or "Lost in the burn-in: none.") if own else ""
 
     def click(self, x: float, y: float) -> None:
         lab, role = self.lab, self.lab.state["choosing"]
-        if lab.web is None or (species := species_at(self.chart, lab.web, x, y)) is None:
+        if (
+            lab.fishing.web is None
+            or (species := species_at(self.chart, lab.fishing.web, x, y)) is None
+        ):
             return
         allowed, rule = {
-            "target": (targets(lab.web), "a living fish"),
+            "target": (targets(lab.fishing.web), "a living fish"),
             "bycatch": (
-                bycatches(lab.web, int(lab.state["target"] or -1)),
+                bycatches(lab.fishing.web, int(lab.state["target"] or -1)),
                 "a living consumer other than the target",
             ),
-            "fish": (np.flatnonzero(~lab.web.producer).tolist(), "a consumer"),
+            "fish": (np.flatnonzero(~lab.fishing.web.producer).tolist(), "a consumer"),
         }[role]
         if species not in allowed:
-            name = lab.web.names[species]
-            lab.refuse("choosing", f"Species {name} cannot be the {role}, which must be {rule}.")
+            name = lab.fishing.web.labels[species]
+            lab.refuse("choosing", f"{name} cannot be the {role}, which must be {rule}.")
         elif role == "fish":
-            lab.mark_fish(species)
+            lab.fishing.mark_fish(species)
         else:
             lab.change({role: str(species)})
 
@@ -112,10 +126,16 @@ class Web(BurnInView):
 class OwnWebView(Web):
     key, size = "own_web", (7, 1.9)
 
+    def controls_now(self) -> Keys:
+        return () if self.lab.table.on_example else Web.controls
+
     def job(self) -> Job | None:
-        self.controls = () if self.lab.on_example else Web.controls
-        return Job(FoodWeb.run_burn_in, self.lab.found) if self.lab.on_example else super().job()
+        return (
+            Job(FoodWeb.run_burn_in, self.lab.table.found)
+            if self.lab.table.on_example
+            else super().job()
+        )
 
     def click(self, x: float, y: float) -> None:
-        if not self.lab.on_example:
+        if not self.lab.table.on_example:
             super().click(x, y)

@@ -5,7 +5,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from app.labs.flows.settings import FlowsSettings
+from app.features.system import PLANE
+from app.labs.flows.features import RunsLab
 from app.labs.maps.stability import Multipliers
 from app.live.jobs import Job
 from app.plots.chart import Chart
@@ -13,7 +14,6 @@ from app.plots.flows import draw_growth, draw_projection, draw_vector_field
 from app.plots.multipliers import draw_eigenvalues
 from app.plots.time_series import draw_time_series
 from app.shell.controls import Button
-from app.shell.map_lab import PLANE
 from app.shell.view import Keys, View
 from models import phase_portrait, trajectory
 from models.analysis.equilibria import Equilibria, Equilibrium
@@ -21,33 +21,33 @@ from models.continuous.portrait import FlowPortrait
 from models.continuous.trajectory import FlowTrajectory
 from models.core.words import figure
 
-_CLEAR = (Button("clear_runs", "Clear runs"),)
 
-
-class RunView(View[FlowsSettings]):
+class RunView(View[RunsLab]):
     axes: ClassVar[Keys] = ("model", "log")
     looks: ClassVar[Keys] = ("log",)
     quick = True
 
     def job(self) -> Job:
         lab, state, more = self.lab, self.lab.state, dict[str, Any]()
-        count, zoom = len(lab.model.variables), state["zoom_phase"]
-        more |= {"others": lab.others} if lab.others else {}
+        count, zoom = len(lab.system.model.variables), state["zoom_phase"]
+        more |= {"others": lab.runs.starts} if lab.runs.starts else {}
         more |= {"log": True} if state["log"] and count == 2 else {}
         more |= {"window": (zoom[:2], zoom[2:])} if zoom and count == 2 else {}
         more = {"samples": self.samples, **more}
-        return Job(phase_portrait, lab.model, lab.start, state["duration"], **more)
+        return Job(phase_portrait, lab.system.model, lab.system.start, state["duration"], **more)
 
     @property
     def samples(self) -> int:
         """A long run needs more, or its line would cut the corners."""
-        state, count = self.lab.state, len(self.lab.model.variables)
+        state, count = self.lab.state, len(self.lab.system.model.variables)
         laps = state["duration"] / state.fields["duration"].default
         return int(min(max(600 * laps, 600), 4000) * (1 + 2 * (count > 2))) + 1
 
     def look(self) -> Hashable:
-        counts = self.lab.counts and tuple(part.tobytes() for part in self.lab.counts[:2])
-        return super().look(), tuple(self.lab.plane), counts
+        counts = self.lab.system.counts and tuple(
+            part.tobytes() for part in self.lab.system.counts[:2]
+        )
+        return super().look(), tuple(self.lab.system.plane), counts
 
 
 class TimeSeries(RunView):
@@ -58,10 +58,16 @@ class TimeSeries(RunView):
 
     def job(self) -> Job:
         lab = self.lab
-        return Job(trajectory, lab.model, lab.start, lab.state["duration"], samples=self.samples)
+        return Job(
+            trajectory,
+            lab.system.model,
+            lab.system.start,
+            lab.state["duration"],
+            samples=self.samples,
+        )
 
     def draw(self, run: FlowTrajectory) -> None:
-        draw_time_series(self.chart, run, self.lab.state["log"], self.lab.counts)
+        draw_time_series(self.chart, run, self.lab.state["log"], self.lab.system.counts)
         self.note = run.message if run.ended is not None else ""
 
 
@@ -71,17 +77,18 @@ class PhasePlane(RunView):
     axes = ("model", "log", *PLANE)
 
     @classmethod
-    def applies(cls, lab: FlowsSettings) -> bool:
-        count = len(lab.model.variables)
+    def applies(cls, lab: RunsLab) -> bool:
+        count = len(lab.system.model.variables)
         return count == 2 or (count > 2 and lab.state["tab"] != "overview")
 
     def draw(self, found: FlowPortrait) -> None:
         lab = self.lab
-        draw_vector_field(self.chart, found, lab.state["log"], lab.plane, lab.counts)
-        self.controls = [*PLANE, *[_CLEAR] * bool(found.others)]
+        draw_vector_field(self.chart, found, lab.state["log"], lab.system.plane, lab.system.counts)
+        clear = (Button("Clear runs", lab.runs.clear_runs),)
+        self.controls = [*PLANE, clear] if found.others else PLANE
 
     def click(self, x: float, y: float) -> None:
-        self.lab.add_run(*(10 ** min(v, 99) if self.lab.state["log"] else v for v in (x, y)))
+        self.lab.runs.add_run(*(10 ** min(v, 99) if self.lab.state["log"] else v for v in (x, y)))
 
 
 class Growth(RunView):
@@ -90,14 +97,16 @@ class Growth(RunView):
     axes = ("model",)
 
     @classmethod
-    def applies(cls, lab: FlowsSettings) -> bool:
-        return len(lab.model.variables) == 1 and not getattr(lab.model, "forced", False)
+    def applies(cls, lab: RunsLab) -> bool:
+        return len(lab.system.model.variables) == 1 and not getattr(
+            lab.system.model, "forced", False
+        )
 
     def draw(self, found: FlowPortrait) -> None:
         draw_growth(self.chart, found)
 
     def click(self, x: float, y: float) -> None:
-        self.lab.start_at(x)
+        self.lab.system.start_at(x)
 
 
 class Projection(RunView):
@@ -106,8 +115,8 @@ class Projection(RunView):
     axes = ("model",)
 
     @classmethod
-    def applies(cls, lab: FlowsSettings) -> bool:
-        return len(lab.model.variables) > 2
+    def applies(cls, lab: RunsLab) -> bool:
+        return len(lab.system.model.variables) > 2
 
     def build(self) -> list[Chart]:
         return [Chart(grid=False, zoomable=False)]

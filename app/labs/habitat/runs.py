@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from app.labs.habitat.settings import HabitatSettings
+from app.labs.habitat.features import MovingLab
 from app.live.jobs import Job
 from app.plots.chart import Chart
 from app.plots.habitat import (
@@ -18,15 +18,15 @@ from models.habitat.habitat import HabitatRun
 from models.habitat.results import HabitatHistory
 
 
-class RunView(View[HabitatSettings]):
+class RunView(View[MovingLab]):
     axes = ("L_n", "L_p")
     quick = True
 
     def job(self, **keywords: Any) -> Job:
-        rest = Job(MovingHabitat.run, self.lab.habitat.replace(c=0), 1000)
+        rest = Job(MovingHabitat.run, self.lab.habitat.model.replace(c=0), 1000)
         return Job(
             MovingHabitat.run,
-            self.lab.habitat,
+            self.lab.habitat.model,
             self.lab.state["generations"],
             start=rest,
             **keywords,

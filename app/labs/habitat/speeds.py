@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 
-from app.labs.habitat.settings import CURVES, HabitatSettings
+from app.labs.habitat.features import CURVES, MovingLab
 from app.live.jobs import Job, Linspace
 from app.plots.axes import Interval, Window
 from app.plots.chart import Chart
@@ -20,16 +20,16 @@ SECONDS = 10
 _SLOW = ("simulation", "iterated-geometric")
 
 
-class SpeedView(View[HabitatSettings]):
+class SpeedView(View[MovingLab]):
     unsaid = ("c",)
 
     @property
     def resting(self) -> MovingHabitat:
         """The speed plays no part in these jobs, so moving its slider computes nothing."""
-        return self.lab.habitat.replace(c=0)
+        return self.lab.habitat.model.replace(c=0)
 
     def look(self) -> Hashable:
-        return self.lab.habitat.identity
+        return self.lab.habitat.model.identity
 
 
 class Outlook(SpeedView):
@@ -44,7 +44,7 @@ class Outlook(SpeedView):
 
     def draw(self, found: CriticalSpeeds) -> None:
         (parasitoid,), (host,) = found.speeds.values()
-        c = abs(self.lab.habitat.c)
+        c = abs(self.lab.habitat.model.c)
         hosts = "Hosts are everywhere." if found.model.held else f"Hosts alone manage {host:.4g}."
         if found.problems:
             self.headline = "The critical speed was not found"
@@ -108,14 +108,14 @@ class Limits(SweptView):
         )
 
     def draw(self, found: CriticalSpeeds) -> None:
-        now = self.lab.habitat
+        now = self.lab.habitat.model
         values = now.values() | {"L": now.L_p, "w": now.L_p / now.L_n}
         draw_speeds(self.chart, found, (values[str(found.parameter)], abs(now.c)))
         self.note = _caption(found)
 
     def click(self, x: float, y: float) -> None:
         name, x = self.lab.state["sweep"], float(f"{x:.3g}")
-        values = setting(self.lab.habitat, name, min(max(x, 0), 1) if name == "w" else x)
+        values = setting(self.lab.habitat.model, name, min(max(x, 0), 1) if name == "w" else x)
         self.lab.attempt({"c": round(max(y, 0), 3), **values})
 
 
@@ -172,7 +172,7 @@ class SlowFading(SpeedView):
         return Job(fading, self.resting, tuple(map(int, lengths)), max_seconds=2 * SECONDS)
 
     def draw(self, found: Fading) -> None:
-        draw_fading(self.charts, found, abs(self.lab.habitat.c))
+        draw_fading(self.charts, found, abs(self.lab.habitat.model.c))
         self.note = (
             "Just past the critical speed, a doomed population takes many generations to go."
         )

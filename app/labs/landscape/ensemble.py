@@ -1,6 +1,6 @@
 """The three regimes against migration, over many landscapes."""
 
-from app.labs.landscape.settings import MAX_SECONDS, LandscapeSettings
+from app.labs.landscape.features import MAX_SECONDS, PlayingLab
 from app.plots.ensembles import draw_against_migration
 from app.shell.ensemble import EnsembleView
 from models import InputError, LandscapeStudy, Summary
@@ -10,14 +10,14 @@ QUICK = {"replicates": 4, "transient": 2000, "generations": 500}
 MAX_SIDE = 64
 
 
-class Densities(EnsembleView[LandscapeSettings]):
+class Densities(EnsembleView[PlayingLab]):
     key, title, size = "densities", "Hosts against migration", (7, 2.1)
     hint = "Click to set it"
     looks = ("boundary", "migration", "curves", "eta")
     study, measure = "landscape", "mean_host"
 
     def quick_study(self) -> LandscapeStudy:
-        land = self.lab.landscape
+        land = self.lab.player.landscape
         etas = sorted({0.0, land.eta or 0.1})
         study = LandscapeStudy(
             eta=etas, boundary=land.boundary, local=land.local, seed=land.seed, **QUICK
@@ -50,7 +50,7 @@ class Densities(EnsembleView[LandscapeSettings]):
     def _caption(self, summary: Summary, fixed: str) -> str:
         made, sizes = summary.settings, summary.table("mean_host")["size"]
         count = f"{min(sizes)} to {max(sizes)}" if min(sizes) < max(sizes) else max(sizes)
-        reduced = int(made["side"]) < min(self.lab.landscape.size, MAX_SIDE)
+        reduced = int(made["side"]) < min(self.lab.player.landscape.size, MAX_SIDE)
         return (
             f"{count} replicates a point of {made['local']} on {made['side']} × {made['side']} "
             f"patches, {fixed}, after {made['transient']} generations."

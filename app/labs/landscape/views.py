@@ -4,7 +4,7 @@ import math
 from typing import ClassVar
 
 from app.labs.landscape.animation import animate
-from app.labs.landscape.settings import LandscapeSettings
+from app.labs.landscape.features import PlayingLab
 from app.live.jobs import Job
 from app.plots.chart import Chart
 from app.plots.lattice import TWINS, draw_frame, draw_traces, draw_twins
@@ -36,13 +36,13 @@ def _unnumbered(chart: Chart) -> Chart:
     return chart
 
 
-class FrameView(View[LandscapeSettings]):
+class FrameView(View[PlayingLab]):
     _shown = 0
 
     def job(self) -> Job:
-        if self.lab.refusal:
-            raise InputError(self.lab.refusal)
-        return self.lab.job
+        if self.lab.player.refusal:
+            raise InputError(self.lab.player.refusal)
+        return self.lab.player.job
 
     @property
     def species(self) -> int:
@@ -59,7 +59,6 @@ class Heatmap(FrameView):
     axes, looks = ("size",), ("show",)
     paintable = True
     files = {"gif": "Save the run from here as an animation"}
-    _last: Point | None = None
 
     def build(self) -> list[Chart]:
         return [Chart(square=True, zoomable=False)]
@@ -68,7 +67,9 @@ class Heatmap(FrameView):
         draw_frame(self.charts, frame, self.species)
         self._shown, self.headline = frame.generation, f"Generation {frame.generation:,}"
         self.note = (
-            _TROUBLE.get(frame.outcome, self.lab.caveat()) if frame.habitable.any() else _BARE
+            _TROUBLE.get(frame.outcome, self.lab.player.caveat())
+            if frame.habitable.any()
+            else _BARE
         )
 
     @property
@@ -76,21 +77,15 @@ class Heatmap(FrameView):
         return bool(self.lab.state["tool"] != "watch")
 
     def _patch(self, x: float, y: float) -> Point:
-        last = self.lab.landscape.size - 1
+        last = self.lab.player.landscape.size - 1
         return min(max(math.floor(y), 0), last), min(max(math.floor(x), 0), last)
 
     def click(self, x: float, y: float) -> None:
-        if min(x, y) >= 0 and max(x, y) < self.lab.landscape.size:
-            self.lab.point(self._patch(x, y), self._patch(x, y))
+        if min(x, y) >= 0 and max(x, y) < self.lab.player.landscape.size:
+            self.lab.player.point(self._patch(x, y), self._patch(x, y))
 
     def stroke(self, phase: str, x: float, y: float) -> None:
-        here = self._patch(x, y)
-        if phase == "panstart" or self._last is None:
-            self._last = here
-        # Short pieces would soon fill the link.
-        elif phase == "panend" or math.dist(here, self._last) > self.lab.landscape.size / 32:
-            self.lab.point(self._last, here)
-            self._last = here
+        self.lab.player.stroke(phase, self._patch(x, y))
 
     def file(self, ending: str, frame: LandscapeFrame) -> Job:
         return Job(animate, frame, self.species, shared=False)

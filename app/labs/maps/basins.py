@@ -4,14 +4,13 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
+from app.features.system import PLANE, ModelLab
 from app.labs.maps.orbits import check_speed, coarsened
-from app.labs.maps.settings import MapsSettings
 from app.live.jobs import Job
 from app.plots import palette
-from app.plots.basins import Colours, draw_basins
+from app.plots.basins import draw_basins
 from app.plots.chart import Chart
 from app.shell.controls import Button, Control
-from app.shell.map_lab import PLANE
 from app.shell.view import View
 from models import InputError, Map, basins
 from models.analysis.attractors import LIMIT
@@ -20,6 +19,9 @@ from models.analysis.pacing import affordable
 from models.core.words import figure
 
 CELLS = 400
+#: Links' keys for a map and a flow with several attractors.
+FOUR_FATES = {"model": "HollingIII", "alpha": "21.6", "tab": "basins"}
+TWO_FATES = {"model": "Competition", "a12": "2", "a21": "1.2", "tab": "basins"}
 
 
 def _cells(model: Map) -> int:
@@ -29,20 +31,19 @@ def _cells(model: Map) -> int:
     return CELLS
 
 
-class BasinMap(View[MapsSettings]):
+class BasinMap(View[ModelLab]):
     key, title, size = "basins", "Basins of attraction", (7, 2.2)
     hint = "Click to set the start, drag to zoom"
     controls: Sequence[Control] = PLANE
     axes = ("model", *PLANE)
 
     def build(self) -> list[Chart]:
-        self._colours = Colours()
         return [Chart(grid=False)]
 
     def job(self) -> Job:
-        model, zoom = self.lab.model, self.lab.state["zoom_basins"]
+        model, zoom = self.lab.system.model, self.lab.state["zoom_basins"]
         check_speed(model)
-        variables = [model.variables[k] for k in self.lab.plane]
+        variables = [model.variables[k] for k in self.lab.system.plane]
         spans = tuple(
             (max(v.bounds[0], zoom[2 * k]), min(v.bounds[1], zoom[2 * k + 1]))
             if zoom
@@ -51,26 +52,30 @@ class BasinMap(View[MapsSettings]):
         )
         if any(low >= high for low, high in spans):
             raise InputError("No start in view is a possible density. Reset the zoom.")
-        start = self.lab.start if len(model.variables) > 2 else None
+        start = self.lab.system.start if len(model.variables) > 2 else None
         cells, pair = affordable(model, _cells(model), 3, 2), tuple(v.name for v in variables)
         return Job(basins, model, spans, cells, start, pair, refine=True)
 
     def look(self) -> Hashable:
-        return self.lab.start
+        return self.lab.system.start
 
     def draw(self, found: Basins) -> None:
-        draw_basins(self.chart, found, self._colours.of(found.attractors))
-        x, y, *_ = *(self.lab.start[k] for k in found.pair), 0.25
+        draw_basins(self.chart, found)
+        x, y, *_ = *(self.lab.system.start[k] for k in found.pair), 0.25
         self.chart.dots("start", x, y, palette.CURRENT, "Start", size=15, marker="diamond")
         self.note = coarsened(found.model, _cells(found.model), 3, 2).strip()
         if len(found.attractors) == 1 and not found.labels.any():
             self.note = f"Every start in view has the same fate. {self.note}".strip()
         offered = not found.labels.any() and not self.lab.state["zoom_basins"]
-        several = (Button("show_four_fates", self.lab.to_several_fates, primary=True),)
-        self.controls = (*PLANE, *[several] * offered)
+        words = f"Show a model with {'two' if found.model.continuous else 'four'} fates"
+        several = (Button(words, self.show_several_fates, primary=True),)
+        self.controls = (*PLANE, several) if offered else PLANE
+
+    def show_several_fates(self) -> None:
+        self.lab.restore(TWO_FATES if self.lab.system.model.continuous else FOUR_FATES)
 
     def click(self, x: float, y: float) -> None:
-        self.lab.start_at(x, y, width=self.chart.window[1] - self.chart.window[0])
+        self.lab.system.start_at(x, y, width=self.chart.window[1] - self.chart.window[0])
 
 
 class AttractorTable(BasinMap):

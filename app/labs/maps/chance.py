@@ -1,52 +1,21 @@
-"""The tab on chance: its settings, a fan of noisy runs, and the risk of extinction."""
+"""The tab on chance: a fan of noisy runs, and the risk of extinction."""
 
 import math
 from typing import Any
 
+from app.features.system import ModelLab
 from app.live.jobs import Job
 from app.plots.chance import SINGLES, draw_fan, draw_risk
-from app.shell.lab import Fields
-from app.shell.map_lab import MapLab
 from app.shell.view import View
 from models import InputError, Map, ensemble
 from models.analysis.pacing import cost_of
-from models.core.parameters import Count, Quantity
 from models.core.words import figure
 from models.fitting.ensemble import Ensemble
 from models.fitting.marching import copies_in
 from models.typed.typed_map import TypedMap
 
-CHANCE = ("chance_sigma", "chance_individuals", "chance_threshold")
-MORE_CHANCE = ("chance_memory", "chance_correlation", "chance_runs", "seed")
 #: The most work that the page takes on, in steps of one variable of a quick map.
 _MOST = 5e8
-
-
-def declare_chance(model: Map) -> Fields:
-    variables, doc = (
-        model.variables,
-        "Good and bad years. Each step is multiplied by exp(σ z), where z is normal",
-    )
-    size = float(f"{min(max(min(v.scale for v in variables), 1e-9), 1e9):.1g}")
-    yield "chance_sigma", Quantity(0.1, (0, 5), "Weather", "σ", slider=(0, 0.6), doc=doc)
-    doc = "Individuals per unit of density. Their number is drawn at each step. 0 draws none"
-    slider = float(f"{1 / size:.1g}"), float(f"{1e5 / size:.1g}")
-    yield (
-        "chance_individuals",
-        Quantity(slider[1] / 10, (0, 1e15), "Individuals a unit", slider=slider, log=True, doc=doc),
-    )
-    doc = "A run counts as extinct once any species is at or below it"
-    yield (
-        "chance_threshold",
-        Quantity(0, (0, 1e12), "Threshold", slider=(0, size / 2), doc=doc),
-    )
-    doc = "The correlation of one step's luck with the next"
-    yield "chance_memory", Quantity(0, (-1, 1), "Memory", slider=(-0.95, 0.95), doc=doc)
-    if len(variables) > 1:
-        bounds, doc = (-1 / (len(variables) - 1), 1), "The correlation of the species' luck"
-        yield "chance_correlation", Quantity(0, bounds, "Shared luck", slider=(0, 1), doc=doc)
-    runs = 200 if model.continuous else 1000
-    yield "chance_runs", Count(runs, (10, 100_000), "Runs", slider=(100, 5 * runs))
 
 
 def check_work(model: Map, steps: int, runs: int) -> None:
@@ -68,14 +37,14 @@ def failures(runs: Ensemble) -> str:
     ) * bool(runs.failed)
 
 
-class Fan(View[MapLab]):
+class Fan(View[ModelLab]):
     key, title, size = "fan", "Many possible futures", (12, 1.15)
     hint = f"The thin lines are {SINGLES} single runs"
     controls = axes = looks = ("log",)
     quick = True
 
     def job(self) -> Job:
-        model, values = self.lab.model, self.lab.state.values
+        model, values = self.lab.system.model, self.lab.state
         steps = values["steps"] if "steps" in values else math.ceil(values["duration"])
         check_work(model, steps, values["chance_runs"])
         copies = copies_in(model) if isinstance(model, TypedMap) else {}
@@ -88,7 +57,7 @@ class Fan(View[MapLab]):
         return Job(
             ensemble,
             model,
-            self.lab.start,
+            self.lab.system.start,
             steps,
             runs=values["chance_runs"],
             environmental=each("chance_sigma"),

@@ -3,12 +3,13 @@
 from collections.abc import Hashable
 from typing import Any, ClassVar
 
+from app.features.fitting import estimates_in
+from app.features.system import ModelLab
 from app.labs.maps.orbits import coarsened
 from app.live.jobs import Job
 from app.plots.chart import Chart
 from app.plots.charts import draw_abreast, draw_regimes, draw_stability
 from app.plots.fits import add_estimates
-from app.shell.map_lab import MapLab
 from app.shell.view import Keys, View
 from models import Family, InputError, Map, regime_chart, stability_chart
 from models.analysis.family import Comparison
@@ -16,9 +17,11 @@ from models.analysis.pacing import affordable
 from models.analysis.plane import Sweep
 from models.analysis.regimes import RegimeChart
 from models.analysis.stability_chart import StabilityChart
+from models.core.parameters import Choice
 
 #: The regime chart's passes.
 CELLS = (48, 120, 300)
+COLOUR = Choice({"period": "period", "exponent": "exponent"}, "Colour by")
 
 
 def _passes(model: Map) -> tuple[int, ...]:
@@ -27,20 +30,20 @@ def _passes(model: Map) -> tuple[int, ...]:
     return tuple(max(8, cells // share) for cells in CELLS)
 
 
-class PlaneView(View[MapLab]):
+class PlaneView(View[ModelLab]):
     """A chart against the parameters `sweep` and `up`, with the present point marked."""
 
     axes: ClassVar[Keys] = ("model", "sweep", "up")
 
     def plane(self, view: str = "") -> tuple[Map, Sweep, Sweep]:
-        model, state = self.lab.model, self.lab.state
+        model, state = self.lab.system.model, self.lab.state
         if not state["up"]:
             raise InputError(
                 "This needs a model with two free parameters. Choose another, or undo the tie."
             )
         zoom = state[f"zoom_{view or self.key}"]
-        x = state["sweep"], self.lab.span(state["sweep"], zoom)
-        y = state["up"], self.lab.span(state["up"], zoom and (*zoom[2:], *zoom[:2]))
+        x = state["sweep"], self.lab.system.span(state["sweep"], zoom)
+        y = state["up"], self.lab.system.span(state["up"], zoom and (*zoom[2:], *zoom[:2]))
         # The two swept values play no part, so moving their sliders computes nothing.
         return model.replace(**{name: sum(span) / 2 for name, span in (x, y)}), x, y
 
@@ -48,21 +51,21 @@ class PlaneView(View[MapLab]):
         state = self.lab.state
         return (
             super().look(),
-            state.values.get("fitted"),
-            *(self.lab.model.value(state[key]) for key in ("sweep", "up") if state[key]),
+            state.get("fitted"),
+            *(self.lab.system.model.value(state[key]) for key in ("sweep", "up") if state[key]),
         )
 
     def mark(self) -> None:
-        x, y = (self.lab.model.value(self.lab.state[key]) for key in ("sweep", "up"))
+        x, y = (self.lab.system.model.value(self.lab.state[key]) for key in ("sweep", "up"))
         add_estimates(
-            self.chart, self.lab.estimates(), self.lab.state["sweep"], self.lab.state["up"]
+            self.chart, estimates_in(self.lab.state), self.lab.state["sweep"], self.lab.state["up"]
         )
         self.chart.here(x, y)
 
     def click(self, x: float, y: float) -> None:
         (x0, x1, y0, y1), state = self.chart.window, self.lab.state
         if state["up"]:
-            self.lab.move_to(**{state["sweep"]: (x, x1 - x0), state["up"]: (y, y1 - y0)})
+            self.lab.system.move_to(**{state["sweep"]: (x, x1 - x0), state["up"]: (y, y1 - y0)})
 
 
 class Stability(PlaneView):
@@ -73,7 +76,9 @@ class Stability(PlaneView):
         model, x, y = self.plane()
         quick, cells = model.shortened(96) // 2 + 8, model.shortened(200, 36)
         drafts = [{"cells": quick}]
-        return Job(stability_chart, model, x, y, cells=cells, start=self.lab.level, drafts=drafts)
+        return Job(
+            stability_chart, model, x, y, cells=cells, start=self.lab.system.level, drafts=drafts
+        )
 
     def draw(self, found: StabilityChart) -> None:
         draw_stability(self.chart, found)
@@ -98,7 +103,7 @@ class Regimes(PlaneView):
         model, x, y = self.plane()
         forced = getattr(model, "forced", False)
         *drafts, last = ({"cells": affordable(model, cells, 5, 2)} for cells in _passes(model))
-        more: dict[str, Any] = last | {"start": self.lab.start, "boundary": not forced}
+        more: dict[str, Any] = last | {"start": self.lab.system.start, "boundary": not forced}
         return Job(regime_chart, model, x, y, **more, drafts=drafts, after=0.03)
 
     def draw(self, found: RegimeChart) -> None:
@@ -108,19 +113,21 @@ class Regimes(PlaneView):
         self.note += coarsened(found.model, _passes(found.model)[-1], 5, 2)
 
 
-class SideBySide(View[MapLab]):
+class SideBySide(View[ModelLab]):
     key, title, size = "classics", "The classic models side by side", (12, 1.1)
     abreast = True
 
     @classmethod
-    def applies(cls, lab: MapLab) -> bool:
-        return bool(lab.model.classics)
+    def applies(cls, lab: ModelLab) -> bool:
+        return bool(lab.system.model.classics)
 
     def build(self) -> list[Chart]:
-        return [Chart(zoomable=False) for _ in self.lab.model.classics]
+        return [Chart(zoomable=False) for _ in self.lab.system.model.classics]
 
     def job(self) -> Job:
-        family = Job(Family.of_presets, type(self.lab.model)(), self.lab.model.classics)
+        family = Job(
+            Family.of_presets, type(self.lab.system.model)(), self.lab.system.model.classics
+        )
         return Job(Family.stability_chart, family, cells=160, after=0.1)
 
     def draw(self, members: Comparison[StabilityChart]) -> None:

@@ -1,18 +1,18 @@
 """The views of a fit to the visitor's counts."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
+from app.features.fitting import FittingLab
 from app.labs.maps.chance import check_work, failures
-from app.labs.maps.counts import assigned
-from app.labs.maps.fitting import FittingLab
 from app.live.jobs import Job
 from app.plots.chart import Chart
 from app.plots.fits import draw_fit, draw_forecast, draw_residuals
-from app.shell.controls import Button
+from app.shell.controls import Button, Control
 from app.shell.view import View
-from models import compare_fits
+from models import InputError, compare_fits
 from models.core.words import figure, listed
+from models.core.work import Work, long_call, part
 from models.fitting.fitted import Fit, Forecast
 from models.fitting.ranking import Ranking
 
@@ -33,20 +33,22 @@ class Setup(View[FittingLab]):
 
     @classmethod
     def applies(cls, lab: FittingLab) -> bool:
-        return lab.found is not None or bool(lab.truth() or lab.state["fits"])
+        return lab.table.found is not None or bool(lab.fitting.truth or lab.state["fits"])
 
     def build(self) -> list[Chart]:
         return []
 
-    def job(self) -> Job:
+    def controls_now(self) -> Sequence[Control]:
         lab, state = self.lab, self.lab.state
-        ticks = [key for key in state.fields if key.startswith("fit_p_")]
-        ticks += [f"fit_scale_{name}" for name in assigned(lab.found, state.values, lab.model)]
+        ticks = [key for key in state if key.startswith("fit_p_")]
+        ticks += [f"fit_scale_{name}" for name in lab.table.places()]
         if state["fit_error"] == "observation":
-            ticks += [f"fit_start_{v.name}" for v in lab.model.variables]
-        buttons = [Button("fit_counts", "Fit", primary=True)] * (lab.found is not None)
-        buttons += [Button("forget_fits", "Forget the fits")] * bool(state["fits"])
-        self.controls = (*ticks, "fit_error", "fit_noise", *[tuple(buttons)] * bool(buttons))
+            ticks += [f"fit_start_{v.name}" for v in lab.system.model.variables]
+        buttons = [Button("Fit", lab.fitting.fit_counts, primary=True)] if lab.table.found else []
+        buttons += [Button("Forget the fits", lab.fitting.forget_fits)] if state["fits"] else []
+        return *ticks, "fit_error", "fit_noise", *([tuple(buttons)] if buttons else [])
+
+    def job(self) -> Job:
         return Job(str, "ready", shared=False)
 
     def look(self) -> Hashable:
@@ -62,18 +64,20 @@ class Estimates(View[FittingLab]):
 
     @classmethod
     def applies(cls, lab: FittingLab) -> bool:
-        return bool(lab.state["fits"].strip())
+        return lab.fitting.asked
 
     def build(self) -> list[Chart]:
         return []
 
+    def controls_now(self) -> Sequence[Control]:
+        return ["fit_reveal"] if self.lab.fitting.truth else []
+
     def job(self) -> Job:
-        self.controls = ("fit_reveal",) * bool(self.lab.truth())
-        return self.lab.fit_job(self.lab.requests()[-1])
+        return self.lab.fitting.job(self.lab.fitting.requests()[-1])
 
     def look(self) -> Hashable:
         lab = self.lab
-        return lab.state["fit_reveal"], lab.fit_pending, lab.uploads.read
+        return lab.state["fit_reveal"], lab.fitting.pending, lab.table.unlinked()
 
     def draw(self, found: Fit) -> None:
         lab, variables = self.lab, found.model.variables
@@ -94,11 +98,13 @@ class Estimates(View[FittingLab]):
         ]
         assumed = f'It is assumed that {listed(held)}. "Multiplied by" sets that.'
         said = [*found.doubts, *[assumed] * bool(held)]
-        said += [f"The truth: {lab.truth()}"] * bool(lab.state["fit_reveal"] and lab.truth())
+        said += [f"The truth: {lab.fitting.truth}"] * bool(
+            lab.state["fit_reveal"] and lab.fitting.truth
+        )
         self.note = "\n".join(said)
 
     def arrived(self, found: Fit) -> None:
-        self.lab.adopt_fit(found)
+        self.lab.fitting.adopt(found)
 
 
 class Following(View[FittingLab]):
@@ -106,10 +112,10 @@ class Following(View[FittingLab]):
 
     @classmethod
     def applies(cls, lab: FittingLab) -> bool:
-        return Estimates.applies(lab) and not lab.fit_pending
+        return Estimates.applies(lab) and not lab.fitting.pending
 
     def job(self) -> Job:
-        return self.lab.fit_job(self.lab.requests()[-1])
+        return self.lab.fitting.job(self.lab.fitting.requests()[-1])
 
 
 class OverCounts(Following):
@@ -135,7 +141,7 @@ class Ahead(Following):
 
     def job(self) -> Job:
         steps = self.lab.state["fit_ahead"]
-        check_work(self.lab.requests()[-1].model, steps, 1000)
+        check_work(self.lab.fitting.requests()[-1].model, steps, 1000)
         return Job(Fit.forecast, super().job(), steps, keep=0)
 
     def draw(self, runs: Forecast) -> None:
@@ -144,20 +150,61 @@ class Ahead(Following):
         self.note += failures(runs)
 
 
+@long_call
+def _tried(fits: Sequence[Job]) -> Work[dict[Hashable, str]]:
+    """For each fit's key, why it is refused, or nothing."""
+    refusals: dict[Hashable, str] = {}
+    for k, job in enumerate(fits):
+        try:
+            yield from part(job.work(), k / len(fits), (k + 1) / len(fits))
+            refusals[job.key] = ""
+        except InputError as error:
+            refusals[job.key] = str(error)
+    return refusals
+
+
 class Comparison(Following):
+    """It first tries each fit, so that one which is refused does not stop the others."""
+
     key, title, size = "ranking", "Models compared", (12, 0)
     hint = "Choose another model and press Fit to add a row. A lower AICc is better"
 
     def build(self) -> list[Chart]:
         return []
 
-    def job(self) -> Job:
-        requests = self.lab.requests()
-        names = tuple(f"{k}. {request.name}" for k, request in enumerate(requests, 1))
-        return Job(compare_fits, *map(self.lab.fit_job, requests), names=names)
+    def _fits(self) -> dict[str, Job]:
+        fitting, jobs = self.lab.fitting, {}
+        for k, request in enumerate(requests := fitting.requests(), 1):
+            try:
+                jobs[f"{k}. {request.name}"] = fitting.job(request)
+            except InputError:
+                if request is requests[-1] and not jobs:
+                    raise
+        return jobs
 
-    def draw(self, found: Ranking) -> None:
-        self.note = found.verdict
+    def job(self) -> Job:
+        fits, refusals = self._fits(), self.lab.fitting.refusals
+        if any(job.key not in refusals for job in fits.values()):
+            return Job(_tried, tuple(fits.values()), shared=False)
+        sound = {name: job for name, job in fits.items() if not refusals[job.key]}
+        if not sound:
+            raise InputError("There is no fit to compare yet.")
+        return Job(compare_fits, *sound.values(), names=tuple(sound))
+
+    def look(self) -> Hashable:
+        return self.lab.state["fits"], len(self.lab.fitting.requests())
+
+    def arrived(self, found: Ranking | dict[Hashable, str]) -> None:
+        if isinstance(found, dict):
+            self.lab.fitting.refusals = found
+            self.lab.on_change()
+
+    def draw(self, found: Ranking | dict[Hashable, str]) -> None:
+        if isinstance(found, dict):
+            return
+        others = len(self.lab.state["fits"].split()) - len(found.ranks)
+        left = f" Left out, as refused or of counts that are not now in use: {others}."
+        self.note = (found.verdict + (left if others else "")).strip()
         self.rows = [["Model", "AICc", "Behind", "Weight", "Doubts", "Group", "Error", "Estimates"]]
         for r in found.ranks:
             ranked = ["", ""] if math.isnan(r.delta) else [f"{r.delta:.1f}", f"{r.weight:.2f}"]

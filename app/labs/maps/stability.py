@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from app.features.system import ModelLab
 from app.labs.maps.runs import PhasePlane
 from app.live.jobs import Job
 from app.plots.chart import Chart
 from app.plots.multipliers import draw_jury_triangle, draw_unit_circle
-from app.shell.map_lab import MapLab
 from app.shell.view import View
 from models import equilibria
 from models.analysis.equilibria import Equilibria
@@ -20,15 +20,15 @@ class Nullclines(PhasePlane):
     key, title, size = "nullclines", "Nullclines", (4, 1.45)
 
     @classmethod
-    def applies(cls, lab: MapLab) -> bool:
-        return len(lab.model.variables) == 2
+    def applies(cls, lab: ModelLab) -> bool:
+        return len(lab.system.model.variables) == 2
 
     def job(self, **keywords: Any) -> Job:
         zoom, log = self.lab.state["zoom_nullclines"], self.lab.state["log"]
         return super().job(nullclines=True, log=log, window=zoom and (zoom[:2], zoom[2:]))
 
 
-class Multipliers(View[MapLab]):
+class Multipliers(View[ModelLab]):
     key, title, size = "multipliers", "Multipliers", (4, 1.45)
     hint = "How a small push grows"
     axes = ("model",)
@@ -38,7 +38,7 @@ class Multipliers(View[MapLab]):
         return [Chart(square=True)]
 
     def job(self) -> Job:
-        return Job(equilibria, self.lab.model, self.lab.level)
+        return Job(equilibria, self.lab.system.model, self.lab.system.level)
 
     def draw(self, found: Equilibria) -> None:
         draw_unit_circle(self.chart, found)
@@ -48,8 +48,8 @@ class Jury(Multipliers):
     key, title, hint = "jury", "Jury triangle", ""
 
     @classmethod
-    def applies(cls, lab: MapLab) -> bool:
-        return len(lab.model.variables) == 2 and lab.level is None
+    def applies(cls, lab: ModelLab) -> bool:
+        return len(lab.system.model.variables) == 2 and lab.system.level is None
 
     def build(self) -> list[Chart]:
         return [Chart()]

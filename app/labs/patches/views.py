@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from app.labs.patches.settings import PatchesSettings, automaton_of
+from app.features.system import ModelLab
+from app.labs.patches.features import automaton_of
 from app.live.jobs import Job
 from app.plots import palette
 from app.plots.chart import Chart
@@ -20,7 +21,7 @@ from models.space.synchrony import KEEP, TRANSIENT, Synchrony, phase_of
 _UNCONNECTED = " Nothing connects them, so only their starts set how they line up."
 
 
-class Phase(View[PatchesSettings]):
+class Phase(View[ModelLab]):
     key, title, size = "phase", "Synchrony", (12, 0)
     quick = True
 
@@ -28,7 +29,7 @@ class Phase(View[PatchesSettings]):
         return []
 
     def job(self) -> Job:
-        return Job(synchrony, self.lab.model, (self.lab.start,))
+        return Job(synchrony, self.lab.system.model, (self.lab.system.start,))
 
     def draw(self, found: Synchrony) -> None:
         together, length = found.correlation[0], found.cycle_length[0]
@@ -45,14 +46,14 @@ class Phase(View[PatchesSettings]):
             self.note += _UNCONNECTED * (phase == "independent")
 
 
-class PairView(View[PatchesSettings]):
+class PairView(View[ModelLab]):
     axes = ("model", "show", "log")
     looks = ("show", "log", "skip", "steps")
     quick = True
 
     def job(self) -> Job:
         steps = max(self.lab.state["skip"] + self.lab.state["steps"], TRANSIENT + KEEP)
-        return Job(trajectory, self.lab.model, self.lab.start, steps)
+        return Job(trajectory, self.lab.system.model, self.lab.system.start, steps)
 
     @property
     def species(self) -> int:
@@ -86,13 +87,13 @@ class AgainstEachOther(PairView):
         draw_against(self.chart, late, label, palette.SPECIES[k], self.lab.state["log"])
 
 
-class CycleLengths(View[PatchesSettings]):
+class CycleLengths(View[ModelLab]):
     key, title, size = "lengths", f"Cycle length from {STARTS} starts", (7, 1.04)
     hint = "Click to set the migration"
     axes, looks = ("model",), ("migration",)
 
     def job(self) -> Job:
-        local, seed = self.lab.chosen, self.lab.state["seed"]
+        local, seed = self.lab.system.choice.chosen, self.lab.state["seed"]
         starts = affordable(local, STARTS, 300)
         return Job(migration_sweep, local, starts=starts, seed=seed, after=0.1)
 
@@ -111,14 +112,14 @@ class CycleLengths(View[PatchesSettings]):
         self.lab.attempt({"migration": float(f"{min(10 ** min(x, 0), 0.5):.2g}")})
 
 
-class Automaton(View[PatchesSettings]):
+class Automaton(View[ModelLab]):
     key, title, size = "automaton", "As two clocks", (5, 1.04)
     controls = ("ca_migration",)
     quick = True
 
     def job(self) -> Job:
         state = self.lab.state
-        return Job(OutbreakAutomaton.run, automaton_of(state.values), (1, state["ca_start"]), 70)
+        return Job(OutbreakAutomaton.run, automaton_of(state), (1, state["ca_start"]), 70)
 
     def draw(self, run: AutomatonRun) -> None:
         draw_automaton(self.chart, run)

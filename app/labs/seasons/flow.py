@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from app.labs.seasons.settings import FLOW, SeasonsSettings
+from app.labs.seasons.features import FLOW, SeasonlessLab
 from app.live.jobs import Job
 from app.plots.seasons import draw_course, draw_flow
 from app.shell.view import View
@@ -10,14 +10,19 @@ from models import LotkaVolterra
 from models.seasons.course import Course
 
 
-class FlowSeries(View[SeasonsSettings]):
+class FlowSeries(View[SeasonlessLab]):
     key, title = "flow", "Time series"
     size: ClassVar[tuple[int, float]] = (7, 1.7)
     quick = True
 
     def job(self) -> Job:
         lab = self.lab
-        return Job(LotkaVolterra.course, lab.flow, lab.flow_start, lab.state[FLOW + "years"])
+        return Job(
+            LotkaVolterra.course,
+            lab.seasonless.flow,
+            lab.seasonless.start,
+            lab.state[FLOW + "years"],
+        )
 
     def draw(self, course: Course) -> None:
         draw_course(self.chart, course)

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from typing import Any
 
+from app.features.system import ModelLab
 from app.labs.maps.charts import Stability
 from app.labs.maps.families import Boundaries, Periods
 from app.labs.maps.orbits import Orbits
@@ -11,7 +12,6 @@ from app.plots import palette
 from app.plots.charts import draw_periods
 from app.plots.seasons import draw_equilibrium_family, draw_long_run
 from app.shell.lists import family_of
-from app.shell.map_lab import MapLab
 from app.shell.view import View
 from models import Family, Map, Seasonal, long_run, orbit_density
 from models.analysis.family import Comparison
@@ -55,36 +55,36 @@ class Averages(Orbits):
     size = (12, 1.95)
 
     def job(self) -> Job:
-        return self.sweep(orbit_density, start=self.lab.start, equilibrium=True)
+        return self.sweep(orbit_density, start=self.lab.system.start, equilibrium=True)
 
 
 def _unit(model: Map) -> str:
     return ", in years" if isinstance(model, Seasonal) else ", in days"
 
 
-class Mismatch(View[MapLab]):
+class Mismatch(View[ModelLab]):
     key, title, size = "mismatch", "Long-run density against mismatch", (12, 1.95)
     hint = "Below 0 the consumer is early. Click to set its date"
     axes = ("model",)
 
     def job(self) -> Job:
-        span = self.lab.span("mismatch", self.lab.state["zoom_mismatch"])
-        model = self.lab.model.replace(mismatch=span[0])
+        span = self.lab.system.span("mismatch", self.lab.state["zoom_mismatch"])
+        model = self.lab.system.model.replace(mismatch=span[0])
 
         def sizes(count: int, transient: int, keep: int) -> dict[str, Any]:
             lengths = {"transient": model.shortened(transient), "keep": model.shortened(keep)}
-            return {"values": Linspace(*span, count), "start": self.lab.start} | lengths
+            return {"values": Linspace(*span, count), "start": self.lab.system.start} | lengths
 
         sharp = sizes(8 * model.shortened(150, 20) + 1, 4800, 1440)
         return Job(long_run, model, "mismatch", **sharp, drafts=[sizes(32, 600, 288)])
 
     def look(self) -> Hashable:
-        return self.lab.model.value("mismatch")
+        return self.lab.system.model.value("mismatch")
 
     def draw(self, found: LongRun) -> None:
         draw_long_run(self.chart, found, peaks := found.peaks(1, ends=False))
         self.chart.x.name += _unit(found.model)
-        self.chart.mark(self.lab.model.value("mismatch"))
+        self.chart.mark(self.lab.system.model.value("mismatch"))
         places = {
             k: f"{found.equilibrium[k, 1]:.3f} at {round(found.values[k], 2) + 0:g}"
             for k in found.peaks(1)
@@ -101,28 +101,28 @@ class Mismatch(View[MapLab]):
 
     def click(self, x: float, y: float) -> None:
         low, high = self.chart.x.span
-        self.lab.move_to(mismatch=(x, high - low))
+        self.lab.system.move_to(mismatch=(x, high - low))
 
 
-class MismatchFamily(View[MapLab]):
+class MismatchFamily(View[ModelLab]):
     key, title, size = "mismatches", "Equilibrium against mismatch", (12, 1.95)
     hint = "A curve for each value in your list"
     controls = looks = ("show",)
     axes = ("model", "show")
 
     @classmethod
-    def applies(cls, lab: MapLab) -> bool:
-        return bool(lab.state.values.get(f"compare_{lab.state['compare']}"))
+    def applies(cls, lab: ModelLab) -> bool:
+        return bool(lab.state.get(f"compare_{lab.state['compare']}"))
 
     def job(self) -> Job:
         lab = self.lab
-        span = lab.span("mismatch", lab.state["zoom_mismatches"])
-        model = lab.model.replace(mismatch=span[0])
+        span = lab.system.span("mismatch", lab.state["zoom_mismatches"])
+        model = lab.system.model.replace(mismatch=span[0])
         family = family_of(lab.state, model, "compare", lab.state["compare"])
         # The runs only give Newton's method its first guess, so short ones do.
         values = Linspace(*span, 4 * model.shortened(150, 20) + 1)
-        return Job(Family.long_run, family, "mismatch", values, lab.start, 100, 24)
+        return Job(Family.long_run, family, "mismatch", values, lab.system.start, 100, 24)
 
     def draw(self, members: Comparison[LongRun]) -> None:
-        draw_equilibrium_family(self.chart, members, self.lab.index())
+        draw_equilibrium_family(self.chart, members, self.lab.system.index())
         self.chart.x.name += _unit(members.model)

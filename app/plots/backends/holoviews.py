@@ -1,14 +1,17 @@
 """A chart as a HoloViews overlay, whose elements hold the values themselves."""
 
+import importlib
 from typing import Any
 
 import holoviews as hv
 import numpy as np
 from matplotlib.colors import to_rgba_array
 
+from app.plots.backends.matplotlib import MARKERS
 from app.plots.chart import Axis, Chart, Layer
 
 hv.renderer("bokeh")  # so that options can be set before `hv.extension` is called
+importlib.import_module("holoviews.plotting.mpl")  # the same, and it leaves pyplot's backend alone
 
 
 def overlay(chart: Chart) -> Any:
@@ -41,7 +44,15 @@ def overlay(chart: Chart) -> Any:
         "frame_width": 340 if chart.square else 460,
         "frame_height": 340 if chart.square else 260,
     }
-    return hv.Overlay(elements).opts(
+    whole = hv.Overlay(elements).opts(
+        backend="matplotlib",
+        show_grid=chart.grid,
+        legend_position="right",
+        title="",
+        aspect=size["frame_width"] / size["frame_height"],
+        **axes,
+    )
+    return whole.opts(
         backend="bokeh",
         show_grid=chart.grid,
         legend_position="right",
@@ -59,7 +70,23 @@ def _values(positions: Any, axis: Axis) -> Any:
 def _key(label: str, colour: str, names: list[Any], alpha: float = 1) -> Any:
     """An entry of the legend for what has none of its own, such as a colour in an image."""
     dots = hv.Points([(np.nan, np.nan)], names, label=label)
+    dots = dots.opts(backend="matplotlib", color=colour, alpha=alpha, marker="s", s=80)
     return dots.opts(backend="bokeh", color=colour, alpha=alpha, marker="square", size=12)
+
+
+def _for_matplotlib(layer: Layer) -> dict[str, Any]:
+    """Without these, its colours would be its own, and not those that the legend names."""
+    given, colour = layer.style, layer.style.get("colour", "colour")
+    alpha = {"alpha": given.get("alpha", 1)}
+    if layer.kind in ("line", "rule"):
+        return alpha | {"color": colour, "linewidth": given["width"], "linestyle": given["dash"]}
+    if layer.kind == "dots":
+        ink = {"facecolors": "none", "edgecolors": colour} if given["hollow"] else {"color": colour}
+        area = given["size"] ** 2 / 2 if "size" in given else hv.dim("size") ** 2 / 2
+        return alpha | ink | {"s": area, "marker": MARKERS[given["marker"]]}
+    if layer.kind == "texts":
+        return {"color": colour, "size": 0.75 * given["size"]}
+    return {} if layer.kind == "image" else alpha | {"facecolor": colour, "linewidth": 0}
 
 
 def _element(layer: Layer, chart: Chart, names: list[Any]) -> Any:
@@ -118,4 +145,5 @@ def _element(layer: Layer, chart: Chart, names: list[Any]) -> Any:
         )
         pixels = to_rgba_array(given["colours"])[given["image"][0][::-1]]
         element, style = hv.RGB(pixels, names, bounds=(x0, y0, x1, y1)), {}
+    element = element.opts(backend="matplotlib", **_for_matplotlib(layer))
     return element.opts(backend="bokeh", **style, **({"tools": ["hover"]} if "tip" in more else {}))

@@ -21,7 +21,7 @@ from app.plots.axes import log_ticks
 from app.plots.chart import Chart, Layer
 from models import InputError
 
-_MARKERS = {
+MARKERS = {
     "circle": "o", "square": "s", "diamond": "d", "triangle": "^", "inverted_triangle": "v",
     "star": "*", "x": "x", "cross": "+",
 }  # fmt: skip
@@ -76,7 +76,7 @@ def figure_file(
         halves = figure.add_gridspec(2, height_ratios=[height - foot, foot])
         top, bottom = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
         bottom.text(0.01, 0.5, "\n".join(lines), va="center", color="#465061", size=8 * small)
-        if worded:
+        if worded and title:
             top.suptitle(title, x=0.01, ha="left", weight="bold", size=11 * small)
         entries = {e["label"]: e for chart in charts for e in chart.legend if e["mark"] != "ramp"}
         legend = _add_legend(top, list(map(_handle, entries.values()))) if entries else 0
@@ -157,7 +157,7 @@ def _add(axes: Any, layer: Layer, order: int, point: float = _POINT) -> None:
     elif kind == "dots":
         edged = given["hollow"] or given["marker"] in ("x", "cross")
         ink = {"facecolors": "none", "edgecolors": colour} if given["hollow"] else {"color": colour}
-        area, marker = (point * np.asarray(given["size"])) ** 2, _MARKERS[given["marker"]]
+        area, marker = (point * np.asarray(given["size"])) ** 2, MARKERS[given["marker"]]
         axes.scatter(given["x"], given["y"], area, marker=marker, lw=1.3 * edged, **ink, **common)
     elif kind == "bands":
         for low, high in zip(given["x0"], given["x1"], strict=True):
@@ -191,9 +191,9 @@ def _handle(entry: dict[str, Any]) -> Any:
     (mark, *hollow), colour, label = entry["mark"].split(), entry["colour"], entry["label"]
     if mark in ("band", "block"):
         return Patch(color=colour, alpha=0.3 if mark == "band" else None, lw=0, label=label)
-    if mark in _MARKERS:
+    if mark in MARKERS:
         face = "none" if hollow else colour
-        return Line2D([], [], ls="", marker=_MARKERS[mark], color=colour, mfc=face, label=label)
+        return Line2D([], [], ls="", marker=MARKERS[mark], color=colour, mfc=face, label=label)
     return Line2D([], [], ls=mark, color=colour, label=label)
 
 

@@ -5,22 +5,21 @@ A fit always gives the same result, so a link holds only what was asked, as a li
 
 import contextlib
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Hashable, Mapping
+from functools import partial
+from typing import Any, NamedTuple, Protocol
 from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
+import param
 
-from app.labs.maps.counts import assigned, scale_of
-from app.labs.maps.mysteries import MYSTERIES
+from app.features.counts import CountsTable
+from app.features.system import ModelLab, System, starts_of
+from app.features.table import read_example
 from app.live.jobs import Job, TimeLimit
 from app.shell import links
-from app.shell.controls import Button, Control
-from app.shell.lab import Fields, Values
-from app.shell.map_lab import MapLab, starts_of
-from app.shell.state import Text
-from app.shell.table_lab import TableLab, read_example
-from app.shell.uploads import Upload
+from app.shell.fields import Text
+from app.shell.state import Feature, Fields, Owner, Values, drop, resolve
 from models import InputError, Map, fit
 from models.core.parameters import Choice, Count, Flag, Quantity
 from models.fitting.fitted import Estimate, Fit
@@ -45,6 +44,14 @@ class Tick(Flag):
         return "" if value == self.default else super().text(value)
 
 
+_KEPT = {
+    "fit_ahead": Count(10, (1, 1000), "Steps ahead", slider=(1, 100)),
+    "fit_reveal": Tick(False, "Reveal the truth"),
+    "fits": Text("", "Fits", _LONGEST),
+    "fitted": Text("", "Estimates", 2000),
+}
+
+
 class Request(NamedTuple):
     """One fit that was asked for."""
 
@@ -62,6 +69,11 @@ class Request(NamedTuple):
         typed = isinstance(self.model, TypedMap)
         title = " ".join(self.values["equations"].split())[:40] if typed else self.model.title
         return f"{title} ({', '.join(self.ticked('p')) or 'nothing free'})"
+
+    @property
+    def columns(self) -> set[str]:
+        """The names of the counts that it fits."""
+        return {self.values[f"counts_{v.name}"] for v in self.model.variables} - {""}
 
 
 def _short(value: float, field: Any) -> float:
@@ -86,24 +98,33 @@ def _declare_ticks(model: Map) -> Fields:
     yield "fit_noise", _NOISE
 
 
-class FittingLab(MapLab, TableLab):
-    """Subclasses yield `declare_fitting`."""
+def estimates_in(state: Values) -> Mapping[str, Estimate]:
+    """The fitted parameters, in the labs that fit."""
+    found = {}
+    for name, text in parse_qsl(state.get("fitted", "")):
+        with contextlib.suppress(TypeError, ValueError):
+            if math.isfinite((estimate := Estimate(*map(float, text.split(",")))).value):
+                found[name] = estimate
+    return found
 
-    more_examples: ClassVar[tuple[Upload, ...]] = tuple(each.upload for each in MYSTERIES)
-    #: Fit has been pressed, and the sliders have yet to move.
-    fit_pending = False
-    _requests: Mapping[str, Request] = {}
 
-    def declare_fitting(self, model: Map) -> Fields:
-        yield from _declare_ticks(model)
-        yield "fit_ahead", Count(10, (1, 1000), "Steps ahead", slider=(1, 100))
-        yield "fit_reveal", Tick(False, "Reveal the truth")
-        yield "fits", Text("", "Fits", _LONGEST)
-        yield "fitted", Text("", "Estimates", 2000)
+class Fitting(Feature):
+    lasting = ("fit_error", "fit_noise", "fit_ahead", "fits")
+    pending = param.Boolean(doc="Fit has been pressed, and the sliders have yet to move.")
+    refusals: Any = param.Parameter({}, doc="Why each fit that was tried failed, or nothing.")
+
+    def __init__(self, lab: Owner, system: System, table: CountsTable) -> None:
+        super().__init__(lab)
+        self.system, self.table = system, table
+        self._requests: Mapping[str, Request] = {}
+
+    def declare(self, values: Values) -> Fields:
+        yield from _declare_ticks(self.system.build(values))
+        yield from _KEPT.items()
 
     def _declare_request(self, values: Values) -> Fields:
-        yield from self.declare_choice(values)
-        model = self.build(values)
+        yield from self.system.choice.declare(values)
+        model = self.system.build(values)
         yield from starts_of(model.variables)
         yield from _declare_ticks(model)
         for v in model.variables:
@@ -111,37 +132,47 @@ class FittingLab(MapLab, TableLab):
             yield f"per_{v.name}", Quantity(1, (1e-100, 1e100), "")
 
     def _read(self, line: str) -> Request:
-        (values, _), notices = links.read(self._declare_request, dict(parse_qsl(line)))
+        reader = partial(resolve, [self._declare_request])
+        settled, notices = links.read(reader, dict(parse_qsl(line)))
         if notices:
             raise InputError(f"A fit in this link cannot be read: {notices[0]} Forget the fits.")
-        return Request(self.build(values), values)
+        return Request(self.system.build(settled.values), settled.values)
 
     def requests(self) -> list[Request]:
-        """The fits that were asked for, the latest last."""
-        lines, known = self.state["fits"].split()[-MAX_FITS:], self._requests
+        """The fits that were asked for, the latest last. Those of counts that are not read wait."""
+        lines, known = self.read("fits").split()[-MAX_FITS:], self._requests
         self._requests = {line: known.get(line) or self._read(line) for line in lines}
-        return list(self._requests.values())
+        found, every = self.table.found, self._requests.values()
+        return [each for each in every if not found or each.columns.issubset(found.names)]
+
+    @property
+    def asked(self) -> bool:
+        """Whether there is a fit to show, if only as a problem."""
+        try:
+            return bool(self.requests())
+        except InputError:
+            return True
 
     def _counts(self) -> Any:
         """A table that ships with the lab need not wait to be read."""
-        waiting = self.uploads.reading is None and self.uploads.offered in self.examples()
-        found = read_example(self.reader, self.uploads.offered) if waiting else self.found
-        if found is None:
+        table = self.table
+        waiting = table.shipped if table.reading is None else None
+        if (found := read_example(table.reader, waiting.data) if waiting else table.found) is None:
             raise InputError("The fit needs its counts. Choose the file, or open its scenario.")
         return found
 
     def _present(self) -> str:
         """The line that asks for a fit at the present settings."""
-        state, found = self.state, self._counts()
-        texts = state.texts()
-        asked = {key: texts[key] for key, _ in self._declare_request(state.values) if key in texts}
-        places = assigned(found, state.values, self.model)
-        for v in (v for v in self.model.variables if v.name in places):
+        state, found = self.lab.state, self._counts()
+        texts, places = state.texts(), self.table.places(found)
+        asked = {key: texts[key] for key, _ in self._declare_request(state) if key in texts}
+        drop(asked, [key for key in asked if key == "example" or key.startswith("range_")])
+        for v in (v for v in self.system.model.variables if v.name in places):
             asked[f"counts_{v.name}"] = found.names[places[v.name]]
-            asked[f"per_{v.name}"] = f"{1 / scale_of(found, state.values, v, places[v.name]):.12g}"
-        return urlencode({key: text for key, text in asked.items() if text and key != "example"})
+            asked[f"per_{v.name}"] = f"{1 / self.table.scale_of(found, v, places[v.name]):.12g}"
+        return urlencode({key: text for key, text in asked.items() if text})
 
-    def fit_job(self, request: Request | None = None) -> Job:
+    def job(self, request: Request | None = None) -> Job:
         """By default for the present settings."""
         request, found = request or self._read(self._present()), self._counts()
         (model, values), free = request, request.ticked("p")
@@ -153,7 +184,9 @@ class FittingLab(MapLab, TableLab):
         names, table = [v.name for v in model.variables], np.full((len(found.times), 0), None)
         for name in names:
             if (column := values[f"counts_{name}"]) and column not in found.names:
-                raise InputError(f"A fit used {column}, which is no longer read. Forget the fits.")
+                raise InputError(
+                    f"A fit used {column}, which is not in this table. Forget the fits."
+                )
             counts = found.values[:, found.names.index(column)] if column else found.times * np.nan
             table = np.column_stack([table, np.where(np.isnan(counts), None, counts)])
         times = found.times
@@ -173,100 +206,82 @@ class FittingLab(MapLab, TableLab):
 
     def fit_counts(self) -> None:
         """Ask for a fit. It replaces one that came to nothing, and one of the same kind."""
-        if self.on_example:
-            self.take_example()
+        if self.table.on_example:  # it is named first, so that it is taken for a link's own table
+            self.lab.change({**self.table.welcome(), "table": self.table.examples[0].name})
+            self.table.take_example()
 
         def kind(line: str) -> dict[str, Any]:
             model, values = request = self._read(line)
-            moved = [prefix + name for name in request.ticked("p") for prefix in ("", "p_")]
+            moved = [k + name for name in request.ticked("p") for k in ("", "p_", "range_")]
             moved += [f"per_{name}" for name in request.ticked("scale")]
             moved += [f"start_{name}" for name in request.ticked("start")]
             return {k: v for k, v in values.items() if k not in (*moved, *model.ties)}
 
         line, kept = self._present(), []
-        for other in self.state["fits"].split()[-MAX_FITS : -1 if self.fit_pending else None]:
+        for other in self.read("fits").split()[-MAX_FITS : -1 if self.pending else None]:
             with contextlib.suppress(InputError):
-                kept += [other] * (kind(other) != kind(line))
+                if kind(other) != kind(line):
+                    kept.append(other)
         kept = [*kept[1 - MAX_FITS :], line]
         while len(kept) > 1 and len(" ".join(kept)) > _LONGEST:
             del kept[0]
-        self.fit_pending = True
-        self.attempt({"fits": " ".join(kept), "fitted": ""})
+        self.pending = True
+        self.lab.attempt({"fits": " ".join(kept), "fitted": ""})
 
     def forget_fits(self) -> None:
-        self.fit_pending = False
-        self.change({"fits": "", "fitted": ""})
+        self.lab.change({"fits": "", "fitted": ""})
 
-    def adopt_fit(self, found: Fit) -> None:
+    def adopt(self, found: Fit) -> None:
         """Mark the latest fit's estimates, and if it was just asked for, move the sliders."""
-        if self.uploads.reading is None:  # its scales have no controls yet
+        if self.table.reading is None:  # its scales have no controls yet
             return
-        moving, self.fit_pending, changes = self.fit_pending, False, dict[str, Any]()
-        asked, keys = self.requests()[-1].values, {*map(str, self.about().pickers)} - {"example"}
-        if all(asked.get(key) == self.state.values.get(key) for key in keys):
-            rows = {
-                name: ",".join(f"{x:.6g}" for x in found.estimates[name]) for name in found.values
-            }
+        state, choice, request = self.lab.state, self.system.choice, self.requests()[-1]
+        moving, self.pending, changes = self.pending, False, dict[str, Any]()
+        shown = {self.table.found.names[k] for k in self.table.places().values()}
+        keys = set(choice.pickers()) - {"example"}
+        if request.columns == shown and all(request.values.get(k) == state.get(k) for k in keys):
+            rows = {k: ",".join(f"{x:.6g}" for x in found.estimates[k]) for k in found.values}
             changes["fitted"] = urlencode(rows, safe=",")
         if moving and changes:
             for name, value in found.values.items():
-                changes[self.key_of(name)] = _short(value, self.state.fields[self.key_of(name)])
-            if found.values and self.state["sweep"] not in found.values:  # so that the marks show
+                changes[choice.key_of(name)] = _short(value, state.fields[choice.key_of(name)])
+            if found.values and state["sweep"] not in found.values:  # so that the marks show
                 changes |= zip(("sweep", "up"), found.values, strict=False)
-            for v, x, scale in zip(self.model.variables, found.start, found.scale, strict=True):
+            for v, x, scale in zip(found.model.variables, found.start, found.scale, strict=True):
                 changes |= {f"start_{v.name}": _short(x, v)} if abs(x) <= v.bounds[1] else {}
-                if isinstance(field := self.state.fields[f"col_scale_{v.name}"], Quantity):
+                if isinstance(field := state.fields[f"col_scale_{v.name}"], Quantity):
                     changes[f"col_scale_{v.name}"] = _short(1 / scale, field)
-        if any(self.state[key] != value for key, value in changes.items()):
-            self.attempt(changes)
+        if any(state[key] != value for key, value in changes.items()):
+            self.lab.attempt(changes)
         elif moving:
-            self.on_change()
+            self.lab.on_change()
 
-    def estimates(self) -> Mapping[str, Estimate]:
-        found = {}
-        for name, text in parse_qsl(self.state["fitted"]):
-            with contextlib.suppress(TypeError, ValueError):
-                if math.isfinite((estimate := Estimate(*map(float, text.split(",")))).value):
-                    found[name] = estimate
-        return found
-
-    def revise(self, changes: Values) -> tuple[Values, Values]:
+    def revise(self, kept: dict[str, Any], changes: dict[str, Any]) -> None:
         """Estimates mean nothing for other equations or other counts."""
-        kept, changes = super().revise(changes)
-        decisive = "equations", "example", "table", "col_", *self.about().pickers
-        other = any(
-            key.startswith(tuple(map(str, decisive))) and not key.startswith("col_scale_")
-            for key, value in changes.items()
-            if value != self.state.values.get(key)
-        )
-        return {k: v for k, v in kept.items() if k != "fitted" or not other}, changes
+        decisive = "table", "col_", *self.system.choice.pickers()
+        for key, value in changes.items():
+            other = key.startswith(decisive) and value != self.lab.state.get(key)
+            if other and not key.startswith("col_scale_"):
+                drop(kept, ["fitted"])
 
-    def restore(self, query: Mapping[str, str]) -> None:
-        self.fit_pending = False
-        super().restore(query)
+    def derive(self) -> None:
+        if self.pending and not self.read("fits") and not self.lab.frozen:
+            self.pending = False
 
-    def offer(self, upload: Upload) -> None:
-        if upload.name != self.missing:
-            self.fit_pending = False
-            self.forget(("fits", "fitted", "fit_reveal"))
-        super().offer(upload)
+    def reopen(self, query: dict[str, str]) -> None:
+        self.pending = False
 
-    def drop_table(self) -> None:
-        self.forget_fits()
-        super().drop_table()
+    def unlinked(self) -> Hashable:
+        return self.pending
 
+    @property
     def truth(self) -> str:
         """What made the table, if it is one of the series to practise on."""
-        return next((each.truth for each in MYSTERIES if each.upload == self.uploads.offered), "")
+        return shipped.truth if (shipped := self.table.shipped) else ""
 
-    def take_series_a(self) -> None:
-        self.offer(MYSTERIES[0].upload)
 
-    def take_series_b(self) -> None:
-        self.offer(MYSTERIES[1].upload)
+class FittingLab(ModelLab, Protocol):
+    """Any lab that fits, as its views see it."""
 
-    def take_series_c(self) -> None:
-        self.offer(MYSTERIES[2].upload)
-
-    def series_controls(self) -> Sequence[Control]:
-        return [tuple(Button(f"take_series_{k}", f"Series {k.upper()}") for k in "abc")]
+    table: CountsTable
+    fitting: Fitting

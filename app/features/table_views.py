@@ -1,13 +1,15 @@
 """A visitor's table: what was guessed, the controls that change it, and a plot of the result."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
+from app.features.reading import READING
+from app.features.table import LAYOUT, TableLab
 from app.live.jobs import Job
 from app.plots.chart import Chart
 from app.plots.tables import draw_read
-from app.shell.table_lab import LAYOUT, TableLab
-from app.shell.uploads import READING
+from app.shell.controls import Control
+from app.shell.state import meaning
 from app.shell.view import View
 from models.tables.block import text_of
 
@@ -27,26 +29,29 @@ class Preview(View[TableLab]):
     def build(self) -> list[Chart]:
         return []
 
+    def controls_now(self) -> Sequence[Control]:
+        table = self.lab.table
+        guesses = (LAYOUT, *table.guessed, *table.adjusting) if table.cells else ()
+        return (*guesses, *(READING if table.offered else ()))
+
     def job(self) -> Job:
-        lab = self.lab
-        guesses = (LAYOUT, *lab.guessed, *lab.adjusting) if lab.uploads.table else ()
-        self.controls = (*guesses, *(READING if lab.uploads.offered else ()))
         return Job(_as_given, None, shared=False)
 
     def look(self) -> Hashable:
-        lab = self.lab
-        chosen = (v for k, v in lab.state.values.items() if k.startswith(("col_", "table")))
-        return lab.uploads.read, lab.missing, lab.state.values.get("model"), *chosen
+        state, table = self.lab.state, self.lab.table
+        chosen = map(table.read, table.fields)
+        return table.unlinked(), table.missing, meaning(state, ["model"]), *chosen
 
     def draw(self, result: object) -> None:
-        lab, reading, table = self.lab, self.lab.uploads.reading, self.lab.uploads.table
+        own = self.lab.table
+        reading, table = own.reading, own.cells
         self.headline, self.rows = "", ()
-        if lab.on_example:
-            about, *lines = lab.example.data.decode().splitlines()
+        if own.on_example:
+            about, *lines = own.examples[0].data.decode().splitlines()
             self.rows = [line.split(",") for line in lines[: _ROWS + 1]]
-            self.headline, self.note = "An example.", f"{about.lstrip('# ')}\n{_HOW} {lab.wanted}"
+            self.headline, self.note = "An example.", f"{about.lstrip('# ')}\n{_HOW} {own.wanted}"
         elif reading is None or table is None:
-            self.headline = f"This link was made with {lab.state['table']}."
+            self.headline = f"This link was made with {own.read('table')}."
             self.note = "A link cannot hold a table. Choose the file, or open its scenario."
         else:
             width = min(len(table.names), _COLUMNS)
@@ -62,7 +67,7 @@ class Preview(View[TableLab]):
                 )
                 self.note = f"{reading.problem}\n{said}"
             else:
-                self.note = f"{said}\n{lab.use()}"
+                self.note = f"{said}\n{own.use()}"
 
 
 class AsRead(View[TableLab]):
@@ -71,15 +76,18 @@ class AsRead(View[TableLab]):
 
     @classmethod
     def applies(cls, lab: TableLab) -> bool:
-        return lab.found is not None
+        return lab.table.found is not None
 
     def build(self) -> list[Chart]:
         return [Chart(zoomable=False)]
 
+    def look(self) -> Hashable:
+        return self.lab.table.simulated
+
     def job(self) -> Job:
-        return Job(_as_given, self.lab.found, shared=False)
+        return Job(_as_given, self.lab.table.found, shared=False)
 
     def draw(self, result: tuple[Any]) -> None:
-        self.hint = "Simulated" if self.lab.simulated else ""
+        self.hint = "Simulated" if self.lab.table.simulated else ""
         self.chart.refit()
         draw_read(self.chart, result[0])

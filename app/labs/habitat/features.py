@@ -1,10 +1,9 @@
-"""The habitat lab's state and controls."""
+"""The habitat lab's feature: the moving habitat, and what is shown of it."""
 
-from collections.abc import Mapping, Sequence
+from typing import Protocol
 
-from app.shell.controls import Control
-from app.shell.lab import About, Fields, Lab, Values, pick
 from app.shell.lists import Numbers
+from app.shell.state import Feature, Fields, Owner, Values, pick
 from models import MovingHabitat
 from models.core.parameters import Choice, Count, Flag
 from models.habitat.critical_speed import METHODS
@@ -31,11 +30,7 @@ _SHOWN = {
 }
 
 
-class HabitatSettings(Lab):
-    key = "habitat"
-    question = "Can a parasitoid keep up with a habitat on the move?"
-    opening = {"c": "0.08"}
-
+class Habitat(Feature):
     def declare(self, values: Values) -> Fields:
         yield from _FIELDS.items()
         habitat = MovingHabitat(**pick(values, _FIELDS))
@@ -45,25 +40,8 @@ class HabitatSettings(Lab):
         yield f"over_{values['over']}", Numbers(f"Values of {SWEPT[values['over']].split()[-1]}")
 
     def derive(self) -> None:
-        self.habitat = MovingHabitat(**pick(self.state.values, _FIELDS))
+        self.model = MovingHabitat(**pick(self.lab.state, _FIELDS))
 
-    def about(self) -> About:
-        model = self.habitat
-        return About(["kernel"], model.story, model.equations, model.citation)
 
-    def controls(self) -> Sequence[Control]:
-        more = {
-            "families": ["over", f"over_{self.state['over']}", "with_hosts-everywhere"],
-            "fading": ["lengths"],
-        }
-        return ["c", "delta_n", "delta_p", "L_n", "L_p", *more.get(self.state["tab"], [])]
-
-    def folds(self) -> Mapping[str, Sequence[Control]]:
-        curves = {"Curves shown": list(CURVES)} if self.state["tab"] == "speed" else {}
-        return {**curves, "Growth and time": ["R0", "b", "generations", "every"]}
-
-    def presets(self) -> Mapping[str, Values]:
-        return {p.name: MovingHabitat(**p.values).values() for p in MovingHabitat.presets}
-
-    def label(self) -> str:
-        return repr(self.habitat)
+class MovingLab(Owner, Protocol):
+    habitat: Habitat

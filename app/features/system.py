@@ -1,30 +1,27 @@
-"""What the labs built on one map share: its parameters, its start, a tie, and its presets."""
+"""What a lab runs: the chosen model from a start, and the parameters along which it is swept."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any, Protocol
 
-from app.plots.axes import Interval, Window
-from app.plots.axes import words as words
+from app.features.choice import TIE, ModelChoice
+from app.plots.axes import Interval, Window, words
 from app.plots.counts import Overlay
-from app.shell.choosing import ChoosingLab
 from app.shell.controls import Control
-from app.shell.lab import Fields, Values
 from app.shell.lists import Numbers
+from app.shell.state import Feature, Fields, Owner, Values
 from models import InputError, Map
 from models.analysis.dynamics import Dynamics
 from models.core.axes import Axis
 from models.core.errors import shown
 from models.core.map import Variable
 from models.core.parameters import Choice, Flag, Quantity
-from models.fitting.fitted import Estimate
 from models.typed.signing import allowing_negative
-from models.typed.typed_map import TypedMap, as_text
+from models.typed.typed_map import TypedMap
 
 Start = tuple[float, ...]
 PLANE = ("across", "upward")
 _LOG = Flag(False, "Log scale")
-_FACTOR = Quantity(1, (-1e12, 1e12), "times", slider=(0, 4))
 
 
 def axis_choice(model: Map, label: str, first: str = "", without: Sequence[str] = ()) -> Choice:
@@ -52,67 +49,52 @@ def starts_of(variables: Sequence[Variable]) -> Fields:
         yield f"start_{v.name}", Quantity(v.start, v.bounds, v.label, symbol, slider=v.span)
 
 
-class MapLab(ChoosingLab):
-    """Subclasses name their `catalogue`, and add their own keys in `declare_more`."""
+def variable_choice(variables: Sequence[Variable], label: str = "Show") -> Choice:
+    return Choice({v.name: v.label for v in variables}, label)
 
-    lasting: ClassVar[tuple[str, ...]] = ("tab", "log")
 
-    #: What the views run: the chosen map, or one built on it.
+class System(Feature):
+    """With `planes`, a model of three or more variables has a choice of the two that are drawn."""
+
+    lasting: Collection[str] = ("log",)
+    #: What the views run: the chosen model, or one built on it.
     model: Map
     start: Start
-    #: The user's own counts, in the lab that takes them.
+    #: The user's own counts, in the labs that take them.
     counts: Overlay | None = None
 
-    def declare(self, values: Values) -> Fields:
-        yield from self.declare_choice(values)
-        model = self.build(values)
-        yield from starts_of(model.variables)
-        yield "log", _LOG
-        yield from self.declare_more(values, model)
-
-    def declare_parameters(self, values: Values) -> Fields:
-        yield from super().declare_parameters(values)
-        free = super().choose(values)
-        names = {k: words(axis) for k, axis in free.axes().items() if k not in free.derived}
-        if len(names) > 1:
-            yield "tie", Choice({"": "Nothing"} | names, "Keep")
-            if values["tie"]:
-                leaders = {k: v for k, v in names.items() if k != values["tie"]}
-                yield "tie_to", Choice(leaders, "equal to")
-                yield "tie_factor", _FACTOR
-
-    def declare_more(self, values: Values, model: Map) -> Fields:
-        raise NotImplementedError
-
-    def choose(self, values: Values) -> Map:
-        model = super().choose(values)
-        if tied := values.get("tie"):
-            return model.tied(**{tied: (values["tie_to"], values["tie_factor"])})
-        return model
+    def __init__(self, lab: Owner, choice: ModelChoice, planes: bool = False) -> None:
+        super().__init__(lab)
+        self.choice, self._planes = choice, planes
 
     def build(self, values: Values) -> Map:
-        return self.choose(values)
+        return self.choice.choose(values)
+
+    def declare(self, values: Values) -> Fields:
+        variables = self.build(values).variables
+        yield from starts_of(variables)
+        yield "log", _LOG
+        if self._planes and len(variables) > 2:
+            yield "across", variable_choice(variables, "Across")
+            others = [v for v in variables if v.name != values["across"]]
+            yield "upward", variable_choice(others, "Up")
 
     def derive(self) -> None:
-        super().derive()
-        self.model = self.build(self.state.values)
-        self.start = tuple(self.state[f"start_{v.name}"] for v in self.model.variables)
+        self.model = self.build(self.lab.state)
+        self.start = tuple(map(self.read, self.start_keys()))
 
-    def revise(self, changes: Values) -> tuple[Values, Values]:
-        kept, changes = super().revise(changes)
-        if "tie" in changes and "model" in kept:  # a freed parameter stays where the tie put it
-            kept = {**kept, **self.setting(self.chosen)}
-        return kept, changes
+    def start_keys(self) -> list[str]:
+        return [f"start_{v.name}" for v in self.model.variables]
 
     def axis(self, name: str) -> Axis:
         """A parameter, with the range that its slider has on the page."""
-        axis, field = self.model.axes()[name], self.state.fields.get(f"p_{name}")
+        axis, field = self.model.axes()[name], self.lab.state.fields.get(f"p_{name}")
         return replace(axis, slider=field.slider) if isinstance(field, Quantity) else axis
 
     @property
     def level(self) -> Start | None:
         """The start, if the map conserves a total and so its equilibria depend on it."""
-        model, typed = self.model, isinstance(self.chosen, TypedMap)
+        model, typed = self.model, isinstance(self.choice.chosen, TypedMap)
         conserving = (
             typed and not getattr(model, "forced", False) and len(Dynamics.of(model).totals)
         )
@@ -131,34 +113,23 @@ class MapLab(ChoosingLab):
 
     def index(self, key: str = "show") -> int:
         """The place among the variables of the one that `key` names."""
-        return [v.name for v in self.model.variables].index(self.state[key])
+        return [v.name for v in self.model.variables].index(self.lab.state[key])
 
     @property
     def plane(self) -> list[int]:
         """The places of the two variables that planes show, or of the only one."""
         return self.model.plane(
-            [self.state[k] for k in PLANE] if PLANE[0] in self.state.fields else None
+            [self.lab.state[k] for k in PLANE] if PLANE[0] in self.lab.state.fields else None
         )
 
-    def estimates(self) -> Mapping[str, Estimate]:
-        """The fitted parameters, in the labs that fit."""
-        return {}
-
-    def as_text(self) -> str:
-        return as_text(self.chosen, self.start[: len(self.chosen.variables)])
-
-    def controls(self) -> Sequence[Control]:
-        return self.sliders()
-
-    def folds(self) -> Mapping[str, Sequence[Control]]:
-        return {
-            "Start": [f"start_{v.name}" for v in self.model.variables],
-            "Tie two parameters": ["tie", "tie_to", "tie_factor"],
-        }
+    def folds(self, *length: str) -> dict[str, Sequence[Control]]:
+        """`length` has the keys that say how long a run is."""
+        title = "Start and length" if length else "Start"
+        return {title: [*self.start_keys(), *length], "Tie two parameters": TIE}
 
     def presets(self) -> Mapping[str, Values]:
         defaults = {key: field.default for key, field in self.model.fields().items()}
-        untied = {"tie": ""} if "tie" in self.state.fields else {}
+        untied = {"tie": ""} if "tie" in self.lab.state.fields else {}
         return {
             p.name: {**defaults, **p.values, **untied, **self._starts(p.start or self.model.start)}
             for p in self.model.presets
@@ -176,7 +147,7 @@ class MapLab(ChoosingLab):
         """Set the start from a click, with more digits the narrower the `width` in view."""
         variables = [self.model.variables[k] for k in self.plane]
         digits = 4 + max(0, -int(f"{width / variables[0].unit if width else 1:e}".split("e")[1]))
-        self.attempt(
+        self.lab.attempt(
             {
                 f"start_{v.name}": float(f"{min(max(x, v.bounds[0]), v.bounds[1]):.{digits}g}")
                 for v, x in zip(variables, state, strict=False)
@@ -185,11 +156,9 @@ class MapLab(ChoosingLab):
 
     def allow_negative(self) -> None:
         """Rewrite the equations so that the variables that fall below zero are signed."""
-        text = self.state.values.get("equations") or self.as_text()
-        text = allowing_negative(text, self.chosen, self.start)
-        self.change(
-            {"model": self.typed_key(self.chosen), "equations": text} | self._starts(self.start)
-        )
+        text = self.lab.state.get("equations") or self.choice.as_text()
+        signed = allowing_negative(text, self.choice.chosen, self.start)
+        self.choice.type_in(signed, **self._starts(self.start))
 
     def move_to(self, **clicked: tuple[float, float]) -> None:
         """Set parameters from a click. Each is given as (value, width of the axis in view)."""
@@ -205,7 +174,27 @@ class MapLab(ChoosingLab):
                 if k != sums.moves
             )
             wanted[sums.moves] = round((wanted.pop(name) - rest) / sums.weights[sums.moves], 12)
-        self.attempt({self.key_of(name): value for name, value in wanted.items()})
+        self.lab.attempt({self.choice.key_of(name): value for name, value in wanted.items()})
+
+
+class ModelLab(Owner, Protocol):
+    """Any lab that runs a chosen model from a start, as its views see it."""
+
+    system: System
+
+
+class Sweeps(Feature):
+    """The two parameters that diagrams sweep, and the variable that they show."""
+
+    def __init__(self, lab: Owner, system: System) -> None:
+        super().__init__(lab)
+        self.system = system
+
+    def declare(self, values: Values) -> Fields:
+        model = self.system.build(values)
+        yield "sweep", axis_choice(model, "against", model.focus)
+        yield "show", variable_choice(model.variables)
+        yield "up", axis_choice(model, "and", getattr(model, "partner", ""), [values["sweep"]])
 
 
 def _rounded(value: float, width: float, axis: Axis) -> float:
