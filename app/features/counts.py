@@ -124,6 +124,13 @@ class CountsTable(Table):
         drop(kept, [key for key in kept if key.startswith("col_of_") and "col_label" in changes])
         drop(kept, [f"col_scale_{key[7:]}" for key in changes if key.startswith("col_of_")])
 
+    def subject(self) -> str:
+        """The counts that the figures of its tab show, for their captions."""
+        if not self.found or self.lab.state["tab"] != self.own_tab:
+            return ""
+        names = ", ".join(self.found.names[k] for k in self.places().values())
+        return f"Counts of {names} in {self.read('table') or self.examples[0].name}"
+
     def use(self) -> str:
         found, model, places = self.found, self.system.model, self.places()
         labels = {v.name: v.label for v in model.variables}

@@ -68,7 +68,12 @@ class Request(NamedTuple):
     def name(self) -> str:
         typed = isinstance(self.model, TypedMap)
         title = " ".join(self.values["equations"].split())[:40] if typed else self.model.title
-        return f"{title} ({', '.join(self.ticked('p')) or 'nothing free'})"
+        free = ", ".join(self.ticked("p")) or "nothing free"
+        return f"{title} ({free}) for {self.counted}"
+
+    @property
+    def counted(self) -> str:
+        return " and ".join(sorted(self.columns))
 
     @property
     def columns(self) -> set[str]:

@@ -1,7 +1,7 @@
 """The settings of chance."""
 
-from app.features.system import System
-from app.shell.state import Feature, Fields, Owner, Values
+from app.features.system import SystemFeature
+from app.shell.state import Fields, Values
 from models.core.parameters import Count, Quantity
 
 CHANCE = ("chance_sigma", "chance_individuals", "chance_threshold")
@@ -17,12 +17,8 @@ _MEMORY = Quantity(
 _SEED = Count(0, (0, 2**32 - 1), "Seed", slider=(0, 20))
 
 
-class Noise(Feature):
+class Noise(SystemFeature):
     lasting = ("chance_sigma", "chance_memory", "seed")
-
-    def __init__(self, lab: Owner, system: System) -> None:
-        super().__init__(lab)
-        self.system = system
 
     def declare(self, values: Values) -> Fields:
         model = self.system.build(values)

@@ -183,12 +183,16 @@ class ModelLab(Owner, Protocol):
     system: System
 
 
-class Sweeps(Feature):
-    """The two parameters that diagrams sweep, and the variable that they show."""
+class SystemFeature(Feature):
+    """A feature whose keys depend on the model that is run."""
 
     def __init__(self, lab: Owner, system: System) -> None:
         super().__init__(lab)
         self.system = system
+
+
+class Sweeps(SystemFeature):
+    """The two parameters that diagrams sweep, and the variable that they show."""
 
     def declare(self, values: Values) -> Fields:
         model = self.system.build(values)

@@ -92,7 +92,7 @@ class Guide:
     @property
     def withholding(self) -> bool:
         """Until the prediction is made, only the step's own `Before` picture may be seen."""
-        return self.lesson.version > 1 and not self.predicted and not self.finished
+        return self.lesson.version > 1 and not self.predicted
 
     @property
     def veiled(self) -> bool:

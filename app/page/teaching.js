@@ -39,13 +39,13 @@ function printSheet({base64}) {
   document.body.append(frame)
 }
 
-/** Another tab may have come further. Each step keeps its furthest record, unless the lesson was started again. */
+/** Another tab may have come further. Each step keeps its first prediction and its furthest record, unless the lesson was started again. */
 function furthest(text, keptText) {
   const rank = (record) => (record?.outcome ? 2 : typeof record?.prediction === "string" ? 1 : 0), records = JSON.parse(text)
   let kept
   try { kept = JSON.parse(keptText) } catch {}
   if (kept?.length !== records.length || !records.some(rank)) return text
-  return JSON.stringify(records.map((record, k) => (rank(kept[k]) > rank(record) ? kept[k] : record)))
+  return JSON.stringify(records.map((record, k) => ({...(rank(kept[k]) > rank(record) ? kept[k] : record), prediction: kept[k]?.prediction ?? record.prediction})))
 }
 
 /** A lesson's buttons stay where they are from step to step, so a second press would answer what has not been read. */

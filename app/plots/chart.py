@@ -117,7 +117,7 @@ class Chart:
         self.pinned_needs, self.pinned = other.needs if other else [], {
             f"pinned {name}": Layer(kind, data, style | {"alpha": 0.3 if kind == "line" else 0.2})
             for name, (kind, data, style, _) in (other.layers.items() if other else ())
-            if kind in ("line", "dots") and len(data["x"]) > 1
+            if kind in ("line", "dots") and len(data["x"]) > 1 and not name.startswith("counts")
         }  # fmt: skip
 
     def fit(self, x: Interval, y: Interval, exact: tuple[bool, bool] = (False, False)) -> None:

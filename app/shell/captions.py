@@ -15,7 +15,7 @@ from models.typed.typed_map import TypedMap, text_of
 _UNSAID = (
     "self", "refine", "max_seconds", "nullclines", "log", "methods", "watch", "intact", "variable",
     "cells", "columns", "keep", "samples", "boundary", "attractors", "equilibrium", "heights",
-    "pair", "window",
+    "pair", "window", "counts", "times",
 )  # fmt: skip
 #: A typed line that gives a parameter's value or range, or a start.
 _GIVEN = re.compile(r"\w+(\(0\))?\s*(=\s*[-+−]?[\d.]+(e[-+]?\d+)?)?\s*(in\s*\[.*\])?", re.I)
@@ -142,7 +142,7 @@ def in_symbols(job: Job, result: Any, unsaid: Collection[str] = (), more: str = 
 def of_result(result: Any) -> str:
     """The caption of a result whose call is not known: its model, less what it sweeps."""
     inner = getattr(result, "orbits", result)
-    swept = [getattr(inner, "parameter", ""), *getattr(inner, "parameters", ())]
+    swept = [getattr(inner, "parameter", ""), *(name for name, _ in getattr(inner, "sweeps", ()))]
     model = getattr(result, "model", None)
     return f"{_model(model, swept)}." if isinstance(model, Model) else ""
 

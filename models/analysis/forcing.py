@@ -105,6 +105,15 @@ class Forcing(Model):
             return float(self.replace(size=1, length=max(2, len(self.observed))).smooth_trend()[-1])
         return 0.0 if self.shape == "noise" else 1.0
 
+    @property
+    def rising(self) -> bool:
+        """Whether the change is mainly upward. An observed series goes by its longest climb."""
+        if self.shape != "observed":
+            return bool(self.size * self.reach >= 0)
+        trend = self.smooth_trend()
+        rise, fall = trend - np.minimum.accumulate(trend), np.maximum.accumulate(trend) - trend
+        return bool(rise.max() >= fall.max())
+
     def condensed(self, steps: int) -> "Forcing":
         """The whole change in a few `steps`: one swing of a sine, or a series' block means."""
         if self.shape == "observed":

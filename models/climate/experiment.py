@@ -86,15 +86,23 @@ class ClimateExperiment(Result):
     @property
     def beyond(self) -> bool:
         """Whether the whole trend lies past the threshold."""
-        point, rising = self.delay.threshold, self.forcing.size * self.forcing.reach >= 0
+        point, rising = self.delay.threshold, self.forcing.rising
         if point is None or self.delay.crossed is not None:
             return False
         return bool(self.delay.trend[0] > point.value) == rising
 
     @property
+    def regained(self) -> bool:
+        """Whether the trend starts past the threshold, and its first crossing leads back."""
+        point = self.delay.threshold
+        if point is None or self.delay.crossed is None:
+            return False
+        return bool(self.delay.trend[0] > point.value) == self.forcing.rising
+
+    @property
     def shown_delay(self) -> Delay:
         """`delay` for a picture. Swings that were there all along have no onset to mark."""
-        return replace(self.delay, seen=None) if self.beyond else self.delay
+        return replace(self.delay, seen=None) if self.beyond or self.regained else self.delay
 
     def to_frame(self) -> DataFrame:
         """A row for each generation. A run's columns are NaN after it has failed."""
@@ -172,6 +180,7 @@ def climate_experiment(
     trend = model.value(parameter) + forcing.smooth_trend()
     delay = Delay(parameter, trend, changing.onset, model=model)
     found = ClimateExperiment(forcing, changing, steady, delay, searching=True, model=model)
-    search = threshold_ahead(model, parameter, forcing.size * forcing.reach, start, found)
+    reach = abs(forcing.size * forcing.reach) * (1 if forcing.rising else -1)
+    search = threshold_ahead(model, parameter, reach, start, found)
     point = yield from part(search, 0.4, 1, lambda rough: rough)
     return replace(found, delay=replace(delay, threshold=point), searching=False)

@@ -198,6 +198,9 @@ def test_models_are_compared_as_far_as_they_can_be():
     visit = Driven("model=Ricker").upload("moths.csv", MOTHS.encode())
     visit.set(col_of_x="2").press("fit_counts").set(col_of_x="3").press("fit_counts")
     assert len(visit.view("ranking").rows) == 2 and "Left out" in visit.view("ranking").note
+    assert (
+        "wasps" in visit.view("ranking").rows[1][0] and "wasps" in visit.view("estimates").headline
+    )
     visit = Driven("model=Ricker").upload("few.csv", b"t,n\n1,1\n2,0\n3,3\n4,0\n5,4\n6,2\n7,5\n")
     assert visit.press("fit_counts").cards.all["estimates"].problem
     again = reopened(visit).set(fit_noise="normal").press("fit_counts")

@@ -12,6 +12,7 @@ from PIL import Image
 
 import app
 from models import (
+    Beddington,
     Forcing,
     InputError,
     Landscape,
@@ -19,7 +20,9 @@ from models import (
     Replay,
     Ricker,
     climate_experiment,
+    end_of_run,
     end_periods,
+    regime_chart,
     trajectory,
 )
 from tests.app.driving import Driven
@@ -136,3 +139,23 @@ def test_a_landscapes_legend_is_true_through_matplotlib():
     drawn = [to_hex(handle.get_facecolor()[0]) for handle in legend.legend_handles[1:]]
     ramp = next(entry for entry in chart.legend if entry["mark"] == "ramp")
     assert drawn[:2] == [ramp["colours"][0].lower(), ramp["colours"][-1].lower()]
+
+
+def test_a_cooling_is_never_said_to_lose_stability():
+    text = "year,t\n" + "".join(f"{k},{0.8 - k / 100:.2f}\n" for k in range(160))
+    visit = Driven("lab=climate").upload("t.csv", text.encode())
+    assert visit.view("tipping").headline == "No threshold"
+    dip = np.concatenate([np.linspace(0.3, -0.2, 100), np.linspace(-0.2, 0.5, 100)])
+    forcing = Forcing("observed", 1, 200, observed=tuple(dip))
+    assert climate_experiment(Logistic(r=2.9), "r", forcing).regained
+
+
+def test_one_size_alone_is_applied_at_the_end_of_a_run():
+    (ends,) = end_of_run(Logistic(r=2.5), "r", Forcing("constant"), [0.3], keep=1).states
+    assert ends == pytest.approx(1 - 1 / 2.8)
+
+
+def test_a_saved_chart_gives_no_value_for_what_it_sweeps(tmp_path):
+    chart = regime_chart(Beddington(2.7, 5), ("r", (0, 4)), ("alpha", (0, 8)), 4)
+    app.save(chart, tmp_path / "chart.svg", (170, 120))
+    assert "Beddington: ε = 0." in words_of((tmp_path / "chart.svg").read_bytes())

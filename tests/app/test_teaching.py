@@ -121,3 +121,6 @@ def test_no_other_tab_and_no_skipping_shows_a_veiled_answer():
     visit.guide.act("set", "0")
     visit.guide.go(4)
     assert "branches" in visit.settle().hushed
+    visit = Driven("lesson=four-outcomes&step=4")
+    visit.guide.act("next")
+    assert visit.guide.finished and not visit.settle().cards.shown

@@ -36,8 +36,8 @@ class ExperimentView(View[ForcedLab]):
 
 
 JOLTED = (
-    " The large step at generation {:,} is not marked as an onset: the environment's own jumps "
-    "cause such steps, which die away when it is held still."
+    " Large steps, such as that at generation {:,}, are not marked as an onset: the environment's "
+    "own jumps cause them, and they die away when it is held still."
 )
 
 
@@ -58,6 +58,8 @@ def _verdict(found: ClimateExperiment) -> tuple[str, str]:
         return "Past the threshold throughout", f"{lost}, so there is no onset to wait for."
     if crossed is None:
         return "Not crossed", f"{lost}, which the trend does not cross."
+    if found.regained:
+        return "Past the threshold at first", f"{lost}. The run starts beyond that, and comes back."
     if seen is None and run.jolted is not None:
         return "No onset seen", f"{lost}, but no swings of the population's own follow."
     if seen is None:
@@ -69,7 +71,8 @@ def _verdict(found: ClimateExperiment) -> tuple[str, str]:
     if found.forcing.shape == "observed":
         note += " Both are read off the smoothed series, since one extreme year tips nothing."
     noisy = found.forcing.noise or found.forcing.shape == "observed"
-    unit = "units of time" if found.model.continuous else "generations"
+    plural = "" if seen - crossed == 1 else "s"
+    unit = f"unit{plural} of time" if found.model.continuous else f"generation{plural}"
     return f"{seen - crossed:,} {unit} late", note + ("" if noisy else ROUNDING)
 
 

@@ -2,9 +2,9 @@
 
 from typing import Any, Protocol
 
-from app.features.system import ModelLab, Start, System
+from app.features.system import ModelLab, Start, SystemFeature
 from app.shell.fields import Text
-from app.shell.state import Feature, Fields, Owner, Values, drop
+from app.shell.state import Fields, Values, drop
 from models import Flow, InputError, Map
 from models.continuous.field import usual_duration
 from models.continuous.trajectory import MAX_DURATION
@@ -47,11 +47,7 @@ class Starts(Text):
         return text
 
 
-class Runs(Feature):
-    def __init__(self, lab: Owner, system: System) -> None:
-        super().__init__(lab)
-        self.system = system
-
+class Runs(SystemFeature):
     def declare(self, values: Values) -> Fields:
         model = self.system.build(values)
         assert isinstance(model, Flow)

@@ -80,6 +80,9 @@ class FlowsLab(Lab):
     def presets(self) -> Mapping[str, Values]:
         return self.system.presets()
 
+    def subject(self) -> str:
+        return self.table.subject()
+
     def label(self) -> str:
         return self.system.label()
 

@@ -1,15 +1,11 @@
 """The maps lab's own keys: the parameters of its families of curves, and their values."""
 
-from app.features.system import System, axis_choice, list_of
-from app.shell.state import Feature, Fields, Owner, Values
+from app.features.system import SystemFeature, axis_choice, list_of
+from app.shell.state import Fields, Values
 from models.core.parameters import Quantity
 
 
-class Families(Feature):
-    def __init__(self, lab: Owner, system: System) -> None:
-        super().__init__(lab)
-        self.system = system
-
+class Families(SystemFeature):
     def declare(self, values: Values) -> Fields:
         model = self.system.build(values)
         yield "over", axis_choice(model, "for several of", without=[values["sweep"], values["up"]])

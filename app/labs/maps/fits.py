@@ -81,7 +81,10 @@ class Estimates(View[FittingLab]):
 
     def draw(self, found: Fit) -> None:
         lab, variables = self.lab, found.model.variables
-        self.headline = f"{found.model.title}: AICc {found.aicc:.1f}, from {found.n} counts."
+        counted = "".join(f" of {last.counted}" for last in lab.fitting.requests()[-1:])
+        self.headline = (
+            f"{found.model.title}: AICc {found.aicc:.1f}, from {found.n} counts{counted}."
+        )
         self.rows = [["", "Estimate", "95 % interval"]]
         symbols = {name: axis.symbol for name, axis in found.model.axes().items()}
         for name, (value, low, high) in found.estimates.items():

@@ -100,6 +100,9 @@ class MapsLab(Lab):
         steps = {p.name: p.steps or _SHOWN["steps"].default for p in self.model.presets}
         return {name: {**values, "steps": steps[name]} for name, values in presets.items()}
 
+    def subject(self) -> str:
+        return self.table.subject()
+
     def label(self) -> str:
         return self.system.label()
 

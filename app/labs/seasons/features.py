@@ -3,7 +3,7 @@
 from typing import Any, Protocol
 
 from app.features.choice import ModelChoice, built
-from app.features.system import System, axis_choice, list_of, variable_choice
+from app.features.system import SystemFeature, axis_choice, list_of, variable_choice
 from app.shell.state import Feature, Fields, Owner, Values, pick
 from models import LotkaVolterra, Map, Seasonal
 from models.core.parameters import Choice, Flag, Quantity
@@ -55,11 +55,7 @@ class SeasonalChoice(ModelChoice):
             kept |= self.chosen.values()
 
 
-class SeasonalSweeps(Feature):
-    def __init__(self, lab: Owner, system: System) -> None:
-        super().__init__(lab)
-        self.system = system
-
+class SeasonalSweeps(SystemFeature):
     def declare(self, values: Values) -> Fields:
         model = self.system.build(values)
         yield "sweep", axis_choice(model, "against", model.focus)
