@@ -3,7 +3,7 @@
 import inspect
 import math
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -106,6 +106,12 @@ def _sweeps(given: Sequence[tuple[str, Any]]) -> Iterator[tuple[list[int], str, 
             yield [k, k + 1], value, _range(values) if after == "span" else values
 
 
+def _moved(model: Model, name: str) -> list[str]:
+    """The parameters that a sweep over `name` changes."""
+    derived = getattr(model, "derived", {}).get(name)
+    return [derived.moves] if derived else _LENGTHS.get(name, [name])
+
+
 def _phrases(job: Job, unsaid: Collection[str], result: Any) -> Iterator[str]:
     given = list(_arguments(job))
     models = [value for _, value in given if isinstance(value, Model)]
@@ -113,8 +119,7 @@ def _phrases(job: Job, unsaid: Collection[str], result: Any) -> Iterator[str]:
         models = [result.model]
     sweeps, varied = list(_sweeps(given)) if models else [], {*unsaid}
     for _, name, _ in sweeps:
-        derived = getattr(models[0], "derived", {}).get(name)
-        varied |= {derived.moves} if derived else {*_LENGTHS.get(name, [name])}
+        varied.update(_moved(models[0], name))
     if "names" in dict(given) and models:  # each preset has values of its own
         varied |= {*models[0].fields()}
     yield from (_model(model, varied) for model in models)
@@ -139,12 +144,26 @@ def in_symbols(job: Job, result: Any, unsaid: Collection[str] = (), more: str = 
     return words and f"{words}."
 
 
+def _swept(result: Any) -> Iterator[str]:
+    """The parameters that a result ranges over."""
+    inner = getattr(result, "orbits", result)
+    yield getattr(inner, "parameter", "")
+    yield from (name for name, _ in getattr(inner, "sweeps", ()))
+    if hasattr(inner, "speeds"):
+        yield "c"
+    if isinstance(inner, Mapping) and inner:
+        first, *others = inner.values()
+        yield from _swept(first)
+        for name, value in first.model.values().items():
+            if any(other.model.values().get(name) != value for other in others):
+                yield name
+
+
 def of_result(result: Any) -> str:
     """The caption of a result whose call is not known: its model, less what it sweeps."""
-    inner = getattr(result, "orbits", result)
-    swept = [getattr(inner, "parameter", ""), *(name for name, _ in getattr(inner, "sweeps", ()))]
-    model = getattr(result, "model", None)
-    return f"{_model(model, swept)}." if isinstance(model, Model) else ""
+    if not isinstance(model := getattr(result, "model", None), Model):
+        return ""
+    return f"{_model(model, {moved for name in _swept(result) for moved in _moved(model, name)})}."
 
 
 def differing(caption: str, other: str) -> str:
