@@ -21,6 +21,7 @@ function attend({end}) {
     const status = end && deep(aside, "[role=status]")
     aside.scrollTop = status ? aside.scrollTop + status.getBoundingClientRect().top - aside.getBoundingClientRect().top - 48 : 0
     document.querySelector(".stage").scrollTop = 0
+    if (!end) scrollTo(0, 0)
   }, end ? 120 : 60)
 }
 

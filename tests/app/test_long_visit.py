@@ -138,7 +138,7 @@ def walk(lab, seed, steps):
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("lab", TITLES)
 def test_a_random_walk_never_fails_a_card_or_parts_from_its_link(lab, seed):
-    walk(lab, seed, 25)
+    walk(lab, seed, 8 if lab == "habitat" else 25)  # its critical speeds take seconds
 
 
 @pytest.mark.parametrize("lab", TITLES)

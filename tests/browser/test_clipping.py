@@ -47,7 +47,7 @@ def test_no_box_or_menu_is_clipped_in_a_lab_or_its_presets(visit, lab):
     user = visit(wordiest(lab))
     if lab == "patches":
         expect(user.card("automaton")).to_be_in_viewport(ratio=1)
-    user.page.locator(".fold .heading button").evaluate_all("all => all.forEach(el => el.click())")
+    user.page.locator(".fold button").evaluate_all("all => all.forEach(el => el.click())")
     assert not clipped(user.settle())
 
 
