@@ -11,7 +11,7 @@ from typing import Any, Protocol
 
 from app.live.cache import SHARED
 from app.live.jobs import Job
-from app.live.load import patience
+from app.live.load import crowding, patience
 from app.live.workers import LESSER, QUICK, SLOW, Budget, Workers
 from models import InputError
 
@@ -147,7 +147,9 @@ class Latest:
     def _nearly_there(self) -> bool:
         """Whether an outdated job should still give its first picture, to keep a drag moving."""
         run = self._run
-        return run is not None and run.urgent and not run.job.polls and self._workers is None
+        if run is None or run.job.polls or self._workers or (run.job.after and crowding()):
+            return False
+        return run.urgent
 
     def _proceed(self) -> None:
         job = self._wanted

@@ -4,6 +4,7 @@ import asyncio
 import gc
 import logging
 import os
+import socket
 import sys
 from typing import Any
 
@@ -12,6 +13,7 @@ from bokeh.server.tornado import BokehTornado
 from bokeh.settings import settings
 from threadpoolctl import threadpool_limits
 from tornado.httpserver import HTTPServer
+from tornado.process import task_id
 from tornado.web import GZipContentEncoding
 from tornado.websocket import WebSocketClosedError
 
@@ -20,6 +22,7 @@ from app.server import processes, reloading
 from app.server.admission import Admission
 from app.server.collecting import Collector
 from app.server.routes import routes
+from app.server.sharing import Sharing
 from app.warming import warm_up
 
 #: Seconds between pings. A browser that misses one is taken to have gone.
@@ -39,6 +42,21 @@ def _servers(context: Any) -> tuple[BokehTornado, list[HTTPServer]]:
     )
     servers = (each for each in found if isinstance(each, HTTPServer))
     return application, [server for server in servers if server.request_callback is application]
+
+
+def _listeners() -> list[socket.socket]:
+    """Nor does it hand over the sockets on which the server listens."""
+    return [each for each in gc.get_objects() if type(each) is socket.socket and _listens(each)]
+
+
+def _listens(end: socket.socket) -> bool:
+    if end.fileno() < 0 or end.type != socket.SOCK_STREAM:
+        return False
+    try:
+        end.getpeername()
+    except OSError:
+        return True
+    return False
 
 
 def is_a_fault(record: logging.LogRecord) -> bool:
@@ -66,6 +84,8 @@ def start(context: Any) -> None:
     sys.setswitchinterval(0.001 if sys.platform == "win32" else 0.0005)
     # Checking walks each new page twice, and would only log what is wrong with our own layouts.
     settings.perform_document_validation = False
+    if (process := task_id()) is not None and (listeners := _listeners()):
+        context.application_context.application.add(Sharing(process, servers[0], listeners))
     (collector := Collector()).start()
     context.application_context.application.add(collector)
     context.application_context.application.add(Admission(warm_up(lambda: list(context.sessions))))

@@ -4,6 +4,7 @@ import re
 import signal
 import socket
 import sys
+from collections import Counter
 
 import psutil
 import pytest
@@ -16,7 +17,8 @@ from tests.browser.light import Light, apart
 from tests.browser.relay import line_to
 
 COUNTING = """
-import os, app.cli, app.page.page as page
+import os, app.cli, app.page.page as page, app.server.sharing as sharing
+sharing._LONGEST = 60
 build = page.Page.__init__
 def counted(*args):
     with open(os.environ["BUILT"], "a") as log:
@@ -28,17 +30,18 @@ app.cli.main()
 
 
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
-def test_two_processes_build_each_page_once_and_stop_with_their_parent(tmp_path, stop):
+def test_two_processes_share_the_pages_build_each_once_and_stop_with_their_parent(tmp_path, stop):
     async def twelve(address):
-        for _ in range(12):
-            visitor = await Light(address).open("lab=patches")
+        visitors = [await Light(address).open("lab=patches") for _ in range(12)]
+        for visitor in visitors:
             await visitor.finished()
             visitor.close()
 
     command = sys.executable, "-c", COUNTING, "--processes", "2"
     with serving(command, BUILT=str(tmp_path / "built")) as address:
         apart(twelve(address))
-        assert len((tmp_path / "built").read_text().split()) == 12
+        builders = Counter((tmp_path / "built").read_text().split())
+        assert builders.total() == 12 and max(builders.values()) <= 8
         parent = server_at(address)
         children = parent.children()
         assert len(children) == 2
