@@ -8,7 +8,7 @@ import time
 EACH, TOTAL, TOTAL_IN_A_CROWD = 25, 120, 12
 #: So many visitors can move sliders at once before work that is not urgent has to wait.
 ROOMY = 8
-#: Seconds that it then waits, with three times as many.
+#: Seconds that it then waits, with twice as many.
 _WAIT = 0.3
 #: Seconds for which a visitor counts as busy after doing something.
 _LATELY = 2.5
@@ -61,7 +61,7 @@ def frame_interval() -> float:
 
 def crowding() -> float:
     """From 0 while there is room, to 1 in a full class."""
-    return min(max(len(MOVING) / ROOMY - 1, 0) / 2, 1)
+    return min(max(len(MOVING) / ROOMY - 1, 0), 1)
 
 
 def patience(seconds: float) -> float:

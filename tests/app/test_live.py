@@ -161,7 +161,7 @@ def test_a_card_never_draws_the_previous_models_result(monkeypatch):
     assert set(drawn) == {"Ricker"}
 
 
-@pytest.mark.parametrize(("moving", "crowding"), [(0, 0), (8, 0), (16, 0.5), (24, 1), (99, 1)])
+@pytest.mark.parametrize(("moving", "crowding"), [(0, 0), (8, 0), (12, 0.5), (16, 1), (99, 1)])
 def test_only_a_crowd_makes_lesser_views_wait(monkeypatch, moving, crowding):
     monkeypatch.setattr(load, "MOVING", range(moving))
     assert load.crowding() == crowding and load.patience(0.02) == max(0.02, 0.3 * crowding)

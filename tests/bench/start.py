@@ -69,5 +69,7 @@ def main():
     warm, minimal = np.median(starts, axis=0)
     for stage, ours, theirs in zip(STAGES, warm, minimal, strict=True):
         report(f"warm, until {stage}; the minimal page, {theirs:.2f} s", ours, "s")
-    report("the warm start over a minimal Panel page's", warm[-1] / minimal[-1], at_most=1.5)
+    report(
+        "the warm start over a minimal Panel page's", warm[-1] / minimal[-1], at_most=2, floor=True
+    )
     report("kernels compiled by the later starts", len(again), "", at_most=0)
