@@ -81,6 +81,7 @@ class LandscapeStudy(Study):
         points = list(itertools.product(self.boundary, self.eta, self.migration))
         for k, point in enumerate(points):
             done = (records[n][0] for n in range(k, self.tasks, len(points)) if n in records)
-            hosts, correlations = np.array(list(done), float).reshape(-1, 2).T
+            pairs: Any = np.fromiter(done, np.dtype((float, 2)))
+            hosts, correlations = pairs.T
             yield estimate(point, "mean_host", hosts)
             yield estimate(point, "correlation", correlations, _through_fisher_z)
